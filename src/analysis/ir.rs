@@ -1,0 +1,405 @@
+//! The analysed tree: every name resolved, every spelling reduced to one meaning.
+//!
+//! Values are typed at run time. Scalars and arrays of constant size lie in their variable; everything else
+//! (structs, class and monitor instances, semaphores, conditions, containers, channels, arrays sized at run time)
+//! is a heap object, and its variable holds a reference. Nothing here depends on the `atomicity` setting.
+
+use crate::settings::Settings;
+use crate::source::Span;
+
+macro_rules! ids {
+    ($($(#[$doc:meta])* $name:ident,)*) => {$(
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        pub struct $name(pub usize);
+    )*};
+}
+
+ids! {
+    /// An index into [`Unit::globals`].
+    GlobalId,
+    /// An index into the [`Function::locals`] of the function that the code is in.
+    LocalId,
+    /// An index into [`Unit::functions`].
+    FunctionId,
+    /// An index into [`Unit::classes`].
+    ClassId,
+    /// An index into [`Unit::enums`].
+    EnumId,
+}
+
+/// A whole program, free of errors.
+#[derive(Clone, Debug)]
+pub struct Unit {
+    pub settings: Settings,
+    pub globals: Vec<Variable>,
+    pub functions: Vec<Function>,
+    pub classes: Vec<Class>,
+    /// Each enumeration's members with their values.
+    pub enums: Vec<Vec<(String, i64)>>,
+    /// The top-level declarations, in order, with the making of default monitor instances. It takes no step.
+    pub setup: FunctionId,
+    /// The leading statements, the call of `main`, one [`StmtKind::Cobegin`] of the top-level processes, and the
+    /// trailing statements.
+    pub entry: FunctionId,
+    /// How many process numbers the declared processes take; other branches are numbered from here.
+    pub declared_processes: usize,
+    /// Whether a process's name is used as a value anywhere, which makes processes tell each other apart.
+    pub names_processes: bool,
+    pub claims: Vec<Claim>,
+}
+
+/// What a variable, field or element holds. Stores convert to it as in C, or fault.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Type {
+    Int,
+    Bool,
+    Char,
+    Text,
+    /// Both ends included; it starts at the lowest.
+    Range(i64, i64),
+    Enum(EnumId),
+    /// Any value, unconverted; it starts as 0.
+    Any,
+    /// A reference to an object, an array or a variable; it starts as null.
+    /// Every by-reference and array parameter has this type.
+    Reference,
+    Array {
+        first: i64,
+        length: usize,
+        element: Box<Type>,
+    },
+}
+
+#[derive(Clone, Debug)]
+pub struct Variable {
+    pub name: String,
+    pub ty: Type,
+    pub span: Span,
+    /// Made up by the analysis, or private to a library module: never shown among final values.
+    pub hidden: bool,
+}
+
+/// A struct, a class or a monitor.
+#[derive(Clone, Debug)]
+pub struct Class {
+    pub name: String,
+    pub fields: Vec<Variable>,
+    pub is_monitor: bool,
+}
+
+/// A function, a method, a constructor or the body of a process.
+#[derive(Clone, Debug)]
+pub struct Function {
+    pub name: String,
+    /// The name in its header.
+    pub span: Span,
+    /// The first locals are the parameters. A method's first is its object.
+    pub parameters: usize,
+    /// One for each declaration, those inside its `cobegin` branches included.
+    pub locals: Vec<Variable>,
+    /// What a returned value converts to. Falling off the end gives 0.
+    pub result: Type,
+    pub kind: FunctionKind,
+    pub body: Vec<Stmt>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FunctionKind {
+    Plain,
+    /// The whole body is one atomic action.
+    Atomic,
+    /// It enters the monitor that is its first parameter, unless the caller is in it already, and leaves on return.
+    MonitorProcedure,
+}
+
+/// A claim at top level. Its functions take nothing, change nothing and return the condition.
+#[derive(Clone, Debug)]
+pub struct Claim {
+    pub kind: ClaimKind,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum ClaimKind {
+    Invariant(FunctionId),
+    Eventually(FunctionId),
+    LeadsTo(FunctionId, FunctionId),
+}
+
+#[derive(Clone, Debug)]
+pub struct Stmt {
+    pub kind: StmtKind,
+    /// What a scenario shows: the statement without its label or `;`, and of an `if` or a loop only the header.
+    pub span: Span,
+    pub label: Option<String>,
+}
+
+#[derive(Clone, Debug)]
+pub enum StmtKind {
+    /// Starts a variable afresh: at its type's default, then with the initialiser. It is no step unless the
+    /// initialiser reads shared data. The place is a local, a global (in the setup), or a field of the object under
+    /// construction. A local is in scope from here to the end of the enclosing list of statements; one that is never
+    /// declared is in scope throughout its function, and starts at its default.
+    Declare(Place, Option<Initialiser>),
+    /// A simple statement: an assignment, a call or an operation.
+    Do(Expr),
+    /// `skip` or a placeholder. A lone `;` is left out of the tree.
+    Skip,
+    Block(Vec<Stmt>),
+    If(Expr, Vec<Stmt>, Vec<Stmt>),
+    Loop(Box<Loop>),
+    Break,
+    Continue,
+    Return(Option<Expr>),
+    /// An atomic action, with the condition that it awaits. Nothing inside blocks but [`Operation::Suspend`].
+    Atomic(Option<Expr>, Vec<Stmt>),
+    /// A bare `await B`.
+    Await(Expr),
+    CriticalMark,
+    NonCriticalMark,
+    Critical {
+        name: Option<String>,
+        shared: bool,
+        body: Vec<Stmt>,
+    },
+    /// Starts the branches together, and waits for those that are no daemons.
+    Cobegin(Vec<Branch>),
+}
+
+#[derive(Clone, Debug)]
+pub enum Initialiser {
+    /// A scalar's value. For an array it is evaluated anew for each element, so each gets its own semaphore.
+    Each(Expr),
+    /// An array's first elements or rows; the rest keep their default.
+    List(Vec<Initialiser>),
+}
+
+/// Every loop. A `for` is a [`StmtKind::Block`] of its declarations and then its loop.
+#[derive(Clone, Debug)]
+pub struct Loop {
+    /// The loop goes on while this is true. None, or a true constant, is no step.
+    pub condition: Option<Expr>,
+    /// What a scenario shows for the test: the header, or the `until …` or `while …` at the foot.
+    pub condition_span: Span,
+    /// False for `do … while` and `repeat … until`.
+    pub test_first: bool,
+    pub body: Vec<Stmt>,
+    /// What a `for` does after each turn; `continue` goes here.
+    pub update: Vec<Stmt>,
+    /// A `for` over a range, or a C `for` that moves its variable by a constant towards a bound and whose body leaves
+    /// that variable alone.
+    pub counted: bool,
+}
+
+/// One process to start, or one for each value of the quantifiers.
+#[derive(Clone, Debug)]
+pub struct Branch {
+    /// `P` for a declared process, `philosopher` for a call, and None for any other statement.
+    /// Quantifiers' values are added as `P[1]`, and a call's arguments as `philosopher(1)`.
+    pub name: Option<String>,
+    pub span: Span,
+    pub quantifiers: Vec<Quantifier>,
+    pub body: BranchBody,
+    /// A declared process's number; a family's members follow on from it.
+    pub number: Option<usize>,
+    pub daemon: bool,
+    pub priority: i64,
+}
+
+/// A local of the starting function that runs over a range, both ends included.
+#[derive(Clone, Debug)]
+pub struct Quantifier {
+    pub local: LocalId,
+    pub first: Expr,
+    pub last: Expr,
+}
+
+#[derive(Clone, Debug)]
+pub enum BranchBody {
+    /// A declared process or a plain call. A family's index is its function's parameter, if it has a name.
+    Call(FunctionId, Vec<Expr>),
+    /// Statements that may use the locals of the starting function; the compiler finds and shares those.
+    /// They hold no `return`, and no `break` or `continue` of an outer loop.
+    Inline(Vec<Stmt>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Expr {
+    pub kind: ExprKind,
+    pub span: Span,
+}
+
+/// Operands are evaluated left to right.
+#[derive(Clone, Debug)]
+pub enum ExprKind {
+    /// Constants, enumerators and process numbers are folded to these, as is arithmetic on them that does not fault.
+    Literal(Literal),
+    /// A variable's value; for an array that lies in the variable, a reference to it.
+    Read(Place),
+    /// A reference to a variable, for a by-reference parameter, which reads it through [`Place::Deref`].
+    Address(Place),
+    /// Finds the place, evaluates the value, and stores it. With an operator it is `+=`, `++` and their like.
+    /// An array that lies in the variable cannot be assigned whole.
+    Assign(Place, Option<BinaryOp>, Box<Expr>),
+    Unary(UnaryOp, Box<Expr>),
+    Binary(BinaryOp, Box<Expr>, Box<Expr>),
+    And(Box<Expr>, Box<Expr>),
+    Or(Box<Expr>, Box<Expr>),
+    Conditional(Box<Expr>, Box<Expr>, Box<Expr>),
+    /// Each in turn, within one statement; the value is the last one's, or 0. With hidden locals it spells out
+    /// copying a struct, `receive c(x, y)`, and calling a method of an object whose class is not known.
+    Sequence(Vec<Expr>),
+    Call(FunctionId, Vec<Expr>),
+    /// A new object with its fields at their defaults. A constructor is a function that is then called on it.
+    NewRecord(ClassId),
+    /// A new array, indexed from 0, of a length known at run time, its elements at their default.
+    NewArray(Type, Box<Expr>),
+    IsInstance(Box<Expr>, ClassId),
+    Operation(Operation, Vec<Expr>),
+}
+
+#[derive(Clone, Debug)]
+pub enum Place {
+    Global(GlobalId),
+    Local(LocalId),
+    /// An element of the array that the first expression refers to.
+    Index(Box<Expr>, Box<Expr>),
+    /// A field, found by name, of the object that the expression refers to.
+    Field(Box<Expr>, String),
+    /// The variable that an [`ExprKind::Address`] refers to.
+    Deref(Box<Expr>),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Literal {
+    Int(i64),
+    Bool(bool),
+    Char(char),
+    Text(String),
+    Null,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum UnaryOp {
+    Negate,
+    Not,
+    Complement,
+    Abs,
+}
+
+/// Division and remainder round towards zero, as in C. `Add` joins text.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum BinaryOp {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Remainder,
+    BitAnd,
+    BitOr,
+    BitXor,
+    ShiftLeft,
+    ShiftRight,
+    Min,
+    Max,
+    Equal,
+    NotEqual,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+}
+
+/// A built-in operation, with its arguments in brackets. One that is handed the wrong kind of object faults.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Operation {
+    /// (values…): prints them one after another, with no space or line end of its own.
+    Print,
+    /// (value, width, zeros): the value as text, padded on the left, or on the right if the width is negative.
+    Pad,
+    /// (value): as an integer, for `%d` and `(int)`.
+    ToInt,
+    /// (value): as a character, for `%c`.
+    ToChar,
+    /// (address…): stores the next items of the input there, in one step.
+    Input,
+    /// (values…): any one of them.
+    Choose,
+    /// (first, last): any integer between them, both included.
+    Random,
+    /// (milliseconds): the argument is evaluated on OS threads only.
+    Sleep,
+    /// (condition) or (condition, why). `throw` asserts false.
+    Assert,
+    /// (why): a fault, such as calling a method that an object lacks.
+    Fault,
+
+    /// (address): sets it to 1 and gives the old value.
+    TestAndSet,
+    /// (address of the lock, address of the copy).
+    TestAndSetInto,
+    /// (address, address).
+    Exchange,
+    /// (address, amount): gives the old value.
+    FetchAndAdd,
+    /// (address, address of the copy, amount).
+    FetchAndAddInto,
+    /// (address, expected, new): gives the old value.
+    CompareAndSwap,
+    /// (address, expected, new): gives whether it swapped.
+    CompareAndSet,
+    Fence,
+    DisableInterrupts,
+    EnableInterrupts,
+
+    /// (units).
+    NewSemaphore,
+    /// (units).
+    NewBinarySemaphore,
+    NewMutex,
+    NewCondition,
+    /// A queue or a list: first in, first out.
+    NewQueue,
+    NewStack,
+    NewChannel,
+    /// (object).
+    Free,
+
+    /// (semaphore or mutex): a down or a lock. (condition): a wait.
+    Wait,
+    /// (semaphore or mutex): an up or an unlock. (condition): a signal, as the `signal` setting has it.
+    Signal,
+    /// (condition): signals one and continues.
+    Notify,
+    /// (condition): signals all and continues.
+    NotifyAll,
+
+    /// (container, value).
+    Insert,
+    /// (container): takes out the next one and gives it.
+    Remove,
+    /// (container).
+    Peek,
+    /// (container, channel or condition).
+    IsEmpty,
+    /// (container, array or text).
+    Length,
+
+    GetPid,
+    /// () or (process number, which must be the caller's own).
+    Suspend,
+    /// (process number).
+    Wakeup,
+
+    /// (channel, values…).
+    Send,
+    /// (channel, address…): stores the oldest message's fields there.
+    Receive,
+    /// (message, process number).
+    SendAsync,
+    /// (message, process number): waits until it is received.
+    SendSync,
+    /// (process number), or () for any sender: gives the message.
+    ReceiveFrom,
+}

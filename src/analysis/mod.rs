@@ -1,0 +1,3 @@
+//! Names, types, sharing and lints: turns many spellings into few meanings.
+
+pub mod ir;

@@ -1,0 +1,3 @@
+//! Codes of names, types and lints: from E100 and from W100.
+
+codes! {}

@@ -1,0 +1,31 @@
+//! The stable codes. Each has a lesson in `lessons/`, named after it.
+
+/// A kind of error (`E…`) or warning (`W…`).
+#[derive(Debug, PartialEq, Eq)]
+pub struct Code {
+    pub id: &'static str,
+    /// Markdown: a `# title`, a few sentences, then a wrong and a right program in `conc` fences.
+    pub lesson: &'static str,
+}
+
+/// Declares codes as `NAME = "E001";`, and `ALL` to list them.
+macro_rules! codes {
+    ($($name:ident = $id:literal;)*) => {
+        $(pub static $name: super::Code = super::Code {
+            id: $id,
+            lesson: include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/lessons/", $id, ".md")),
+        };)*
+        pub(super) static ALL: &[&super::Code] = &[$(&$name),*];
+    };
+}
+
+pub mod analysis;
+pub mod syntax;
+
+pub fn all() -> impl Iterator<Item = &'static Code> {
+    syntax::ALL.iter().chain(analysis::ALL).copied()
+}
+
+pub fn find(id: &str) -> Option<&'static Code> {
+    all().find(|code| code.id.eq_ignore_ascii_case(id))
+}

@@ -1,0 +1,1 @@
+//! The lexer, the token passes, the parser and the syntax tree.
