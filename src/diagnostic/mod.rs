@@ -1,6 +1,7 @@
 //! One plain diagnostic type, its codes and its renderers.
 
 pub mod codes;
+mod load;
 
 use crate::source::Span;
 pub use codes::Code;

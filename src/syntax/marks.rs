@@ -1,0 +1,56 @@
+//! The words of the critical and non-critical marks, in English, Italian and Spanish.
+
+use super::ast::Mark;
+
+const CRITICAL: &[&str] = &["critical", "critica", "critico", "crítica", "crítico"];
+const NEGATIONS: &[&str] = &["non", "no", "not"];
+const REMAINDER: &[&str] = &["remainder", "restante", "rimanente"];
+const SECTION: &[&str] =
+    &["section", "region", "code", "sezione", "regione", "codice", "sección", "seccion", "región", "código", "codigo"];
+
+/// Words that make a name the protocol round a section (`enter_critical_section`), and not the section itself.
+const PROTOCOL: &[&str] = &[
+    "enter", "entry", "entering", "exit", "exiting", "leave", "leaving", "begin", "end", "request", "release",
+    "before", "after", "entra", "entrata", "ingresso", "esci", "uscita", "entrar", "entrada", "salir", "salida",
+];
+
+/// The mark whose words a name or a phrase holds: `some_non_critical_code`, `criticalSection`, `sezione critica 2`.
+pub fn mark_in(text: &str) -> Option<Mark> {
+    let words = words(text);
+    let has = |list: &[&str]| words.iter().any(|word| list.contains(&word.as_str()));
+    if has(PROTOCOL) || !(has(SECTION) || words.iter().all(|word| is_mark_word(word))) {
+        return None;
+    }
+    match words.iter().position(|word| CRITICAL.contains(&word.as_str())) {
+        Some(at) if words[..at].iter().any(|word| NEGATIONS.contains(&word.as_str())) => Some(Mark::NonCritical),
+        Some(_) => Some(Mark::Critical),
+        None => has(REMAINDER).then_some(Mark::NonCritical),
+    }
+}
+
+/// The mark that a text spells when it holds nothing else but punctuation: `!!critical-section!!`.
+pub(super) fn exact_mark(text: &str) -> Option<Mark> {
+    let words = words(text);
+    (words.len() > 1 && words.iter().all(|word| is_mark_word(word))).then(|| mark_in(text)).flatten()
+}
+
+fn is_mark_word(word: &str) -> bool {
+    [CRITICAL, NEGATIONS, REMAINDER, SECTION].iter().any(|list| list.contains(&word))
+}
+
+/// The words in lower case, parted at anything but a letter, at a rise to upper case, and inside `noncritical`.
+fn words(text: &str) -> Vec<String> {
+    let mut spaced = String::new();
+    let mut after_lower_case = false;
+    for letter in text.chars() {
+        if !letter.is_alphabetic() || (after_lower_case && letter.is_uppercase()) {
+            spaced.push(' ');
+        }
+        if letter.is_alphabetic() {
+            spaced.extend(letter.to_lowercase());
+        }
+        after_lower_case = letter.is_lowercase();
+    }
+    let spaced = spaced.replace("noncritic", "non critic").replace("criticalsection", "critical section");
+    spaced.split_whitespace().map(str::to_owned).collect()
+}
