@@ -2,7 +2,12 @@
 #![allow(dead_code, unused_imports)] // SCAFFOLD: until every layer is wired together
 
 mod analysis;
+mod bytecode;
+mod compile;
 mod diagnostic;
+mod explore;
 mod settings;
 mod source;
 mod syntax;
+mod verdict;
+mod vm;

@@ -1,0 +1,20 @@
+//! The instruction set, a compiled program, its source map and the disassembler.
+
+mod instruction;
+mod listing;
+mod liveness;
+mod program;
+mod shape;
+mod texts;
+mod value;
+
+pub use crate::analysis::ir::{BinaryOp, UnaryOp};
+pub use instruction::{Args, Builtin, Dest, Dests, Field, Instruction, Operand, Target};
+pub use listing::disassemble;
+pub use liveness::Liveness;
+pub use program::{
+    BranchInfo, Claim, ClaimKind, Code, Features, Function, LocalInfo, LoopInfo, Origin, Section, Site, VariableInfo,
+};
+pub use shape::{Class, Scalar, Shape, ShapeId, Shapes};
+pub use texts::Texts;
+pub use value::{Home, ObjectId, Reference, TextId, Value};

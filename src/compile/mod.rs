@@ -1,0 +1,235 @@
+//! The analysed tree to bytecode.
+
+mod branches;
+mod builder;
+mod expressions;
+mod operations;
+mod statements;
+mod usage;
+mod walk;
+
+use indexmap::IndexSet;
+use rustc_hash::FxHashMap;
+
+use crate::analysis::ir::{self, FunctionId, Type};
+use crate::bytecode::{
+    Builtin, Claim, ClaimKind, Class, Code, Features, Function, Home, Instruction, Reference, Scalar, Section, Shape,
+    ShapeId, Shapes, Texts, Value, VariableInfo,
+};
+use crate::settings::Semaphores;
+use crate::source::Sources;
+use builder::Builder;
+use usage::Usage;
+
+/// Compiles the functions that the program can reach.
+pub fn compile(unit: &ir::Unit, sources: Sources, input: Vec<String>) -> Code {
+    let mut compiler = Compiler::new(unit, sources, input);
+    compiler.lay_out_data();
+    compiler.code.setup = compiler.function(unit.setup);
+    compiler.code.entry = compiler.function(unit.entry);
+    for claim in &unit.claims {
+        let kind = match claim.kind {
+            ir::ClaimKind::Invariant(holds) => ClaimKind::Invariant(compiler.function(holds)),
+            ir::ClaimKind::Eventually(goal) => ClaimKind::Eventually(compiler.function(goal)),
+            ir::ClaimKind::LeadsTo(cause, goal) => {
+                ClaimKind::LeadsTo(compiler.function(cause), compiler.function(goal))
+            }
+        };
+        compiler.code.claims.push(Claim { kind, span: claim.span });
+    }
+    while let Some(job) = compiler.jobs.pop() {
+        Builder::build(&mut compiler, job);
+    }
+    compiler.finish()
+}
+
+/// A function whose number is given out, and whose code is yet to be made.
+struct Job<'a> {
+    index: u32,
+    source: FunctionId,
+    /// For a branch of a `cobegin`: its statements, and the locals of `source` that it takes as parameters.
+    branch: Option<(&'a [ir::Stmt], Vec<ir::LocalId>)>,
+}
+
+struct Compiler<'a> {
+    unit: &'a ir::Unit,
+    usage: Usage,
+    code: Code,
+    jobs: Vec<Job<'a>>,
+    numbers: FxHashMap<FunctionId, u32>,
+    constants: IndexSet<Value>,
+    field_names: IndexSet<String>,
+    sections: IndexSet<Section>,
+    /// The shared locals that lie among the globals, because their function runs only once.
+    promoted: FxHashMap<(FunctionId, ir::LocalId), Reference>,
+}
+
+impl<'a> Compiler<'a> {
+    fn new(unit: &'a ir::Unit, sources: Sources, input: Vec<String>) -> Compiler<'a> {
+        let usage = Usage::of(unit);
+        let features = Features {
+            process_numbers: unit.names_processes,
+            nested_branches: usage.nested_branches,
+            claims_read_fields: usage.claims_read_fields,
+            ..Features::default()
+        };
+        let code = Code {
+            sources,
+            settings: unit.settings,
+            input,
+            instructions: Vec::new(),
+            origins: Vec::new(),
+            sites: Vec::new(),
+            functions: Vec::new(),
+            constants: Vec::new(),
+            texts: Texts::default(),
+            shapes: Shapes::new(unit.enums.clone()),
+            field_names: Vec::new(),
+            globals: Vec::new(),
+            loops: Vec::new(),
+            branches: Vec::new(),
+            sections: Vec::new(),
+            claims: Vec::new(),
+            setup: 0,
+            entry: 0,
+            declared_processes: unit.declared_processes as u32,
+            features,
+        };
+        Compiler {
+            unit,
+            usage,
+            code,
+            jobs: Vec::new(),
+            numbers: FxHashMap::default(),
+            constants: IndexSet::new(),
+            field_names: IndexSet::new(),
+            sections: IndexSet::new(),
+            promoted: FxHashMap::default(),
+        }
+    }
+
+    fn lay_out_data(&mut self) {
+        for class in &self.unit.classes {
+            let mut cells = u32::from(class.is_monitor);
+            let mut fields = Vec::new();
+            for field in &class.fields {
+                let shape = self.shape(&field.ty, self.usage.field_references(&field.name));
+                let info = VariableInfo { name: field.name.clone(), offset: cells, shape, hidden: field.hidden };
+                fields.push((self.field_name(&field.name), info));
+                cells += self.code.shapes.cells(shape);
+            }
+            let name = class.name.clone();
+            self.code.shapes.classes.push(Class { name, fields, is_monitor: class.is_monitor, cells });
+        }
+        for (index, global) in self.unit.globals.iter().enumerate() {
+            let shape = self.shape(&global.ty, self.usage.global_references(ir::GlobalId(index)));
+            self.add_global(&global.name, shape, global.hidden);
+        }
+    }
+
+    fn add_global(&mut self, name: &str, shape: ShapeId, hidden: bool) -> Reference {
+        let offset = self.code.globals.last().map_or(0, |last| last.offset + self.code.shapes.cells(last.shape));
+        self.code.globals.push(VariableInfo { name: name.to_owned(), offset, shape, hidden });
+        Reference { home: Home::GLOBALS, offset, shape }
+    }
+
+    /// `references` is what the type's references become.
+    fn shape(&mut self, ty: &Type, references: Scalar) -> ShapeId {
+        let shape = match *ty {
+            Type::Int => Shape::Scalar(Scalar::Int),
+            Type::Bool => Shape::Scalar(Scalar::Bool),
+            Type::Char => Shape::Scalar(Scalar::Char),
+            Type::Text => Shape::Scalar(Scalar::Text),
+            Type::Range(lowest, highest) => Shape::Scalar(Scalar::Range(lowest, highest)),
+            Type::Enum(members) => Shape::Scalar(Scalar::Enum(members.0 as u32)),
+            Type::Any => Shape::Scalar(Scalar::Any),
+            Type::Reference => Shape::Scalar(references),
+            Type::Array { first, length, ref element } => {
+                let element = self.shape(element, references);
+                Shape::Array { first, length: length as u32, element, stride: self.code.shapes.cells(element) }
+            }
+        };
+        self.code.shapes.intern(shape)
+    }
+
+    fn field_name(&mut self, name: &str) -> u32 {
+        self.field_names.insert_full(name.to_owned()).0 as u32
+    }
+
+    fn section(&mut self, name: Option<String>, shared: bool) -> u32 {
+        self.sections.insert_full(Section { name, shared }).0 as u32
+    }
+
+    /// A function's number in the bytecode.
+    fn function(&mut self, source: FunctionId) -> u32 {
+        if let Some(&index) = self.numbers.get(&source) {
+            return index;
+        }
+        let index = self.add_job(self.unit.functions[source.0].name.clone(), source, None);
+        self.numbers.insert(source, index);
+        index
+    }
+
+    fn add_job(&mut self, name: String, source: FunctionId, branch: Option<(&'a [ir::Stmt], Vec<ir::LocalId>)>) -> u32 {
+        let index = self.code.functions.len() as u32;
+        let span = self.unit.functions[source.0].span;
+        let liveness = std::sync::OnceLock::new();
+        self.code.functions.push(Function { name, span, code: 0..0, registers: 0, locals: Vec::new(), liveness });
+        self.jobs.push(Job { index, source, branch });
+        index
+    }
+
+    fn finish(self) -> Code {
+        let mut code = self.code;
+        code.constants = self.constants.into_iter().collect();
+        code.field_names = self.field_names.into_iter().collect();
+        code.sections = self.sections.into_iter().collect();
+        for instruction in &code.instructions {
+            note_feature(&mut code.features, instruction);
+        }
+        mark_guards(&mut code);
+        code
+    }
+}
+
+fn note_feature(features: &mut Features, instruction: &Instruction) {
+    match *instruction {
+        Instruction::CriticalMark { .. } | Instruction::EnterSection { .. } => features.critical_marks = true,
+        Instruction::NonCriticalMark => features.non_critical_marks = true,
+        Instruction::Builtin { op, .. } => match op {
+            Builtin::Print => features.prints = true,
+            Builtin::Free => features.frees = true,
+            Builtin::NewSemaphore | Builtin::NewMutex => features.semaphores = true,
+            Builtin::NewBinarySemaphore => (features.semaphores, features.binary_semaphores) = (true, true),
+            Builtin::NewCondition => features.conditions = true,
+            Builtin::DisableInterrupts => features.interrupts = true,
+            Builtin::GetPid
+            | Builtin::Suspend
+            | Builtin::Wakeup
+            | Builtin::SendAsync
+            | Builtin::SendSync
+            | Builtin::ReceiveFrom => features.process_numbers = true,
+            _ => {}
+        },
+        _ => {}
+    }
+}
+
+/// Finds where a process may be unable to move. A `Step` is such a place if anything up to the next one is.
+fn mark_guards(code: &mut Code) {
+    let busy = code.settings.semaphores == Semaphores::Busy;
+    let mut statement_guarded = false;
+    for (instruction, origin) in code.instructions.iter().zip(&mut code.origins).rev() {
+        match *instruction {
+            Instruction::AtomicBegin { awaits, .. } => origin.guarded = awaits,
+            Instruction::Builtin { op: Builtin::Wait, .. } => origin.guarded = busy,
+            Instruction::Call { .. } => statement_guarded = true,
+            Instruction::Step => {
+                origin.guarded = std::mem::take(&mut statement_guarded);
+                continue;
+            }
+            _ => {}
+        }
+        statement_guarded |= origin.guarded;
+    }
+}

@@ -1,0 +1,297 @@
+//! Compiles statements.
+
+use super::builder::{Builder, Enclosing};
+use super::walk::{self, Node};
+use crate::analysis::ir::{
+    BinaryOp, Expr, ExprKind, Initialiser, Literal, Loop, Operation, Place, Stmt, StmtKind, Type,
+};
+use crate::bytecode::{Instruction, LoopInfo, Operand, Target, Value};
+
+impl<'a> Builder<'_, 'a> {
+    pub fn block(&mut self, body: &'a [Stmt]) {
+        self.scoped(|this| this.statements(body));
+    }
+
+    pub fn statements(&mut self, body: &'a [Stmt]) {
+        for statement in body {
+            self.begin_site(statement.span, statement.label.clone());
+            match &statement.kind {
+                StmtKind::Declare(place, initialiser) => self.declare(place, initialiser.as_ref()),
+                _ => self.scoped(|this| this.statement(statement)),
+            }
+        }
+    }
+
+    fn statement(&mut self, statement: &'a Stmt) {
+        match &statement.kind {
+            StmtKind::Declare(..) => unreachable!("a declaration outlives its statement, so the list compiles it"),
+            StmtKind::Do(expression) => {
+                self.step();
+                self.value(expression);
+            }
+            StmtKind::Skip => self.step(),
+            StmtKind::Block(body) => self.statements(body),
+            StmtKind::If(condition, then, otherwise) => {
+                self.step();
+                let to_otherwise = self.jump_when(condition, false);
+                self.block(then);
+                let to_end = (!otherwise.is_empty()).then(|| self.jump());
+                self.land(to_otherwise);
+                self.block(otherwise);
+                self.land(to_end);
+            }
+            StmtKind::Loop(repeated) => self.repeat(repeated, statement),
+            StmtKind::Break => self.leave_turn(true),
+            StmtKind::Continue => self.leave_turn(false),
+            StmtKind::Return(value) => self.give_back(value.as_ref()),
+            StmtKind::Atomic(guard, body) => self.stepped_atomic(guard.as_ref(), body, true),
+            StmtKind::Await(guard) => self.stepped_atomic(Some(guard), &[], false),
+            StmtKind::CriticalMark => {
+                let section = self.compiler.section(None, false);
+                self.emit(Instruction::CriticalMark { section });
+            }
+            StmtKind::NonCriticalMark => drop(self.emit(Instruction::NonCriticalMark)),
+            StmtKind::Critical { name, shared, body } => {
+                let (site, section) = (self.origin.site, self.compiler.section(name.clone(), *shared));
+                self.emit(Instruction::EnterSection { section });
+                self.enclosing.push(Enclosing::Section);
+                self.block(body);
+                self.enclosing.pop();
+                self.origin.site = site;
+                self.emit(Instruction::LeaveSection);
+            }
+            StmtKind::Cobegin(branches) => self.cobegin(branches),
+        }
+    }
+
+    fn give_back(&mut self, value: Option<&'a Expr>) {
+        let result = match value {
+            Some(value) => {
+                self.step();
+                let (from, to) = (self.value(value), self.temporary());
+                self.convert(to, from, &self.function.result);
+                Operand::Register(to.0)
+            }
+            None => self.constant(Value::ZERO),
+        };
+        self.leave_function(result);
+    }
+
+    fn stepped_atomic(&mut self, guard: Option<&'a Expr>, body: &'a [Stmt], drains: bool) {
+        self.origin.awaits = guard.is_some();
+        self.step();
+        self.atomic(guard, body, drains);
+    }
+
+    pub fn atomic(&mut self, guard: Option<&'a Expr>, body: &'a [Stmt], drains: bool) {
+        self.begin_atomic(guard, drains);
+        self.block(body);
+        self.end_atomic();
+    }
+
+    pub fn begin_atomic(&mut self, guard: Option<&'a Expr>, drains: bool) {
+        self.origin.awaits = guard.is_some();
+        self.emit(Instruction::AtomicBegin { drains, awaits: guard.is_some() });
+        self.origin.awaits = false;
+        self.enclosing.push(Enclosing::Atomic);
+        if let Some(guard) = guard {
+            let condition = self.value(guard);
+            self.emit(Instruction::Require { condition });
+        }
+    }
+
+    pub fn end_atomic(&mut self) {
+        self.enclosing.pop();
+        self.emit(Instruction::AtomicEnd);
+    }
+
+    fn repeat(&mut self, repeated: &'a Loop, statement: &Stmt) {
+        let condition = repeated.condition.as_ref().filter(|condition| truth(condition) != Some(true));
+        let holds_critical_mark = self.compiler.usage.hold_critical_mark(&repeated.body);
+        let endless = condition.is_none() && !has_way_out(&repeated.body, true);
+        let info = self.compiler.code.loops.len() as u32;
+        self.compiler.code.loops.push(LoopInfo { endless, counted: repeated.counted, holds_critical_mark });
+
+        let (outer, runs_once) = (self.origin, std::mem::take(&mut self.runs_once));
+        if holds_critical_mark {
+            self.origin.holding_loops = outer.holding_loops.saturating_add(1);
+            self.emit(Instruction::LoopStart);
+        } else if !repeated.counted {
+            self.origin.in_waiting_loop = true;
+        }
+        let head = Target(self.pc());
+        let test = |this: &mut Self, label: Option<String>| {
+            condition.map_or_else(Vec::new, |condition| {
+                this.begin_site(repeated.condition_span, label);
+                this.step();
+                this.jump_when(condition, false)
+            })
+        };
+        let mut exits = if repeated.test_first { test(self, statement.label.clone()) } else { Vec::new() };
+        self.enclosing.push(Enclosing::Loop { breaks: Vec::new(), continues: Vec::new() });
+        self.block(&repeated.body);
+        if let Some(Enclosing::Loop { breaks, continues }) = self.enclosing.pop() {
+            exits.extend(breaks);
+            self.land(continues);
+        }
+        self.block(&repeated.update);
+        if !repeated.test_first {
+            exits.extend(test(self, None));
+        }
+        self.origin.site = outer.site;
+        self.emit(Instruction::LoopTurn { info, target: head });
+        (self.origin, self.runs_once) = (outer, runs_once);
+        self.land(exits);
+    }
+
+    fn leave_turn(&mut self, is_break: bool) {
+        let Some(depth) = self.enclosing.iter().rposition(|it| matches!(it, Enclosing::Loop { .. })) else { return };
+        self.unwind(depth);
+        let jump = self.jump();
+        if let Enclosing::Loop { breaks, continues } = &mut self.enclosing[depth] {
+            if is_break { breaks } else { continues }.push(jump);
+        }
+    }
+
+    pub fn declare(&mut self, place: &Place, initialiser: Option<&'a Initialiser>) {
+        if initialiser.is_some_and(|it| walk::values(it).into_iter().any(|value| self.may_touch_shared(value))) {
+            self.step();
+        }
+        if let Place::Local(local) = *place {
+            self.allocate(local);
+            if let Some(to) = self.register_of(local) {
+                let shape = self.shape_of(local);
+                self.scoped(|this| {
+                    let from = match initialiser.and_then(|it| walk::values(it).first().copied()) {
+                        Some(value) => this.value(value),
+                        None => this.constant(this.compiler.code.shapes.default_at(shape, 0)),
+                    };
+                    this.convert(to, from, &this.function.locals[local.0].ty);
+                });
+                return self.open_scope_of(local);
+            }
+        }
+        let ty = self.declared_type(place);
+        self.scoped(|this| {
+            let at = this.address(place);
+            this.emit(Instruction::Reset { at });
+            if let Some(initialiser) = initialiser {
+                this.initialise(at, ty, initialiser);
+            }
+        });
+    }
+
+    /// The type of a variable that is being declared. A field's is that of the class being made.
+    fn declared_type(&self, place: &Place) -> &'a Type {
+        let unit = self.compiler.unit;
+        match place {
+            Place::Global(global) => &unit.globals[global.0].ty,
+            Place::Local(local) => &self.function.locals[local.0].ty,
+            Place::Field(_, name) => {
+                let mut made = Vec::new();
+                walk::walk_all(&self.function.body, &mut |node| {
+                    if let Node::Expr(Expr { kind: ExprKind::NewRecord(class), .. }) = node {
+                        made.push(&unit.classes[class.0]);
+                    }
+                    made.is_empty()
+                });
+                let mut fields = made.into_iter().chain(&unit.classes).flat_map(|class| &class.fields);
+                fields.find(|field| field.name == *name).map_or(&Type::Any, |field| &field.ty)
+            }
+            Place::Index(..) | Place::Deref(_) => &Type::Any,
+        }
+    }
+
+    fn initialise(&mut self, at: Operand, ty: &Type, initialiser: &'a Initialiser) {
+        match (ty, initialiser) {
+            (Type::Array { first, element, .. }, Initialiser::List(items)) => {
+                for (index, item) in (*first..).zip(items) {
+                    let index = self.constant(Value::Int(index));
+                    self.initialise_element(at, index, element, item);
+                }
+            }
+            (Type::Array { first, length, element }, Initialiser::Each(_)) => {
+                let first_index = self.constant(Value::Int(*first));
+                let last = self.constant(Value::Int(first + (*length as i64 - 1)));
+                self.count(first_index, last, |this, index| this.initialise_element(at, index, element, initialiser));
+            }
+            _ => {
+                if let Some(value) = walk::values(initialiser).first() {
+                    let value = self.value(value);
+                    self.emit(Instruction::Initialise { at, value });
+                }
+            }
+        }
+    }
+
+    fn initialise_element(&mut self, array: Operand, index: Operand, ty: &Type, initialiser: &'a Initialiser) {
+        self.scoped(|this| {
+            let to = this.temporary();
+            this.emit(Instruction::Element { to, array, index });
+            this.initialise(Operand::Register(to.0), ty, initialiser);
+        });
+    }
+
+    /// A loop of the compiler's own, which takes no step, from `first` to `last`.
+    pub fn count(&mut self, first: Operand, last: Operand, body: impl FnOnce(&mut Self, Operand)) {
+        let to = self.temporary();
+        let index = Operand::Register(to.0);
+        self.emit(Instruction::Move { to, from: first });
+        let head = Target(self.pc());
+        let op = BinaryOp::Greater;
+        let exit = self.emit(Instruction::JumpIfCompare { when: true, op, left: index, right: last, target: head });
+        body(self, index);
+        let right = self.constant(Value::Int(1));
+        self.emit(Instruction::Binary { op: BinaryOp::Add, to, left: index, right });
+        self.emit(Instruction::Jump { target: head });
+        self.land([exit]);
+    }
+
+    /// Whether an initialiser may do more than local work, which makes its declaration an assignment.
+    pub fn may_touch_shared(&self, expression: &'a Expr) -> bool {
+        walk::any(Node::Expr(expression), &mut |node| match node {
+            Node::Expr(Expr { kind: ExprKind::Call(..), .. }) => true,
+            Node::Expr(Expr { kind: ExprKind::Operation(operation, _), .. }) => !is_local(*operation),
+            _ => walk::place_of(node).is_some_and(|place| match walk::root(place) {
+                (Place::Local(local), indices) => {
+                    let in_place = indices == 0 || matches!(self.function.locals[local.0].ty, Type::Array { .. });
+                    !in_place || self.compiler.usage.is_shared((self.source, *local))
+                }
+                _ => true,
+            }),
+        })
+    }
+}
+
+fn is_local(operation: Operation) -> bool {
+    use Operation::*;
+    matches!(operation, Pad | ToInt | ToChar | Choose | Random | GetPid)
+        || matches!(operation, NewSemaphore | NewBinarySemaphore | NewMutex | NewCondition)
+        || matches!(operation, NewQueue | NewStack | NewChannel)
+}
+
+/// A constant condition's truth.
+fn truth(condition: &Expr) -> Option<bool> {
+    match condition.kind {
+        ExprKind::Literal(Literal::Bool(truth)) => Some(truth),
+        ExprKind::Literal(Literal::Int(number)) => Some(number != 0),
+        _ => None,
+    }
+}
+
+/// Whether the statements can leave the loop that they are in. A `break` does only at the loop's own level.
+fn has_way_out(body: &[Stmt], own_level: bool) -> bool {
+    body.iter().any(|statement| match &statement.kind {
+        StmtKind::Break => own_level,
+        StmtKind::Return(_) => true,
+        StmtKind::Block(body) | StmtKind::Atomic(_, body) | StmtKind::Critical { body, .. } => {
+            has_way_out(body, own_level)
+        }
+        StmtKind::If(condition, then, otherwise) => {
+            (truth(condition) != Some(false) && has_way_out(then, own_level))
+                || (truth(condition) != Some(true) && has_way_out(otherwise, own_level))
+        }
+        StmtKind::Loop(inner) => has_way_out(&inner.body, false),
+        _ => false,
+    })
+}

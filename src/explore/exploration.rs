@@ -1,0 +1,87 @@
+//! What exploring finds.
+
+use crate::verdict::{Finals, Finding, Property, Verdict};
+
+/// The result of exploring a program.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Exploration {
+    /// One for each property that was checked and applies.
+    pub findings: Vec<Finding>,
+    /// How many states were found.
+    pub states: u64,
+    /// How many steps lead from one to another.
+    pub transitions: u64,
+    /// The distinct values of the top-level variables at the end of a run, in order, up to 1,000.
+    pub finals: Vec<Finals>,
+    /// The distinct texts printed by runs that end, in order, up to 1,000. Gathered with `determinism` only.
+    pub outputs: Vec<String>,
+    /// Whether there are more final values or outputs than are listed.
+    pub more_outcomes: bool,
+    /// Why not every state was seen, if so.
+    pub cut_short: Option<Limit>,
+    /// After a search that was cut short, the variables and queues that keep growing.
+    pub growing: Vec<String>,
+    /// What made the number of states smaller than the textbook's.
+    pub reductions: Vec<Reduction>,
+    pub(crate) statistics: Statistics,
+}
+
+impl Exploration {
+    /// The finding on a property, if it was checked.
+    pub fn finding(&self, property: Property) -> Option<&Finding> {
+        self.findings.iter().find(|finding| finding.property == property)
+    }
+
+    /// The verdict on a property, if it was checked.
+    pub fn verdict(&self, property: Property) -> Option<Verdict> {
+        self.finding(property).map(|finding| finding.verdict)
+    }
+}
+
+/// What cut a search short.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Limit {
+    /// The most states allowed.
+    States(u64),
+    /// The most bytes allowed.
+    Memory(u64),
+    /// The time allowed.
+    Time,
+    /// It was asked to stop.
+    Stopped,
+    /// The most processes that a search can follow.
+    Processes(u64),
+    /// The most ways that one step can go.
+    Choices(u64),
+    /// The most bytes that the distinct values of variables, queues and locals may take.
+    Values(u64),
+    /// Every property asked for was violated already.
+    AllViolated,
+}
+
+/// A way of leaving out states that keeps the verdicts asked for.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Reduction {
+    /// A step that touches nothing shared is taken at once.
+    LocalSteps,
+    /// An up on a semaphore is taken at once.
+    EarlyUps,
+    /// The processes of each of these groups, by name, are interchangeable.
+    Symmetry(Vec<Vec<String>>),
+}
+
+/// What `--stats` shows.
+#[derive(Clone, Debug, Default)]
+pub struct Statistics {
+    /// Steps from the start to the farthest state.
+    pub depth: u64,
+    /// The bits of one packed state.
+    pub state_bits: u32,
+    /// The most memory that the search held.
+    pub bytes: u64,
+    /// Each process, variable or queue with how many distinct values it took, most first.
+    pub parts: Vec<(String, u64)>,
+}

@@ -1,0 +1,82 @@
+//! What was found out about one property.
+
+use super::{Property, Scenario};
+use crate::vm::{Move, Pid};
+
+/// Whether a property holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    /// In every run. Only a complete exploration says so.
+    Holds,
+    /// A scenario shows it.
+    Violated,
+    /// No violation was found, but not every run was seen.
+    Unknown,
+}
+
+impl Verdict {
+    /// As the JSON spells it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Verdict::Holds => "holds",
+            Verdict::Violated => "violated",
+            Verdict::Unknown => "unknown",
+        }
+    }
+}
+
+/// The verdict on one property.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Finding {
+    /// What was checked.
+    pub property: Property,
+    /// Whether it holds.
+    pub verdict: Verdict,
+    /// Whether it sets the exit status.
+    pub required: bool,
+    /// Where bounded waiting holds: how often others can enter while a competitor waits.
+    pub bound: Option<u64>,
+    pub(crate) violation: Option<Violation>,
+}
+
+impl Finding {
+    /// `otherwise` is the verdict if there is no violation.
+    pub(crate) fn new(property: Property, required: bool, violation: Option<Violation>, otherwise: Verdict) -> Finding {
+        let verdict = if violation.is_some() { Verdict::Violated } else { otherwise };
+        Finding { property, verdict, required, bound: None, violation }
+    }
+
+    /// The run that violates the property.
+    pub fn scenario(&self) -> Option<&Scenario> {
+        self.violation.as_ref().map(|violation| &violation.scenario)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Violation {
+    pub scenario: Scenario,
+    pub cause: Cause,
+}
+
+/// What a scenario shows. One cause can violate several properties: a deadlock starves too.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Cause {
+    /// Its last step, or its start, fails. Replaying it gives the failure.
+    Failure,
+    /// It ends with these two inside.
+    Exclusion(Pid, Pid),
+    /// From its last state, these never advance in any run. `aftermath` goes on from there until nothing changes but
+    /// in circles: each of them is then blocked, or spins, for good.
+    Deadlock { stalled: Vec<Pid>, aftermath: Vec<Move> },
+    /// In its loop, which is fair, this process never advances.
+    Stall(Pid),
+    /// In its loop, fair or not, others enter while this process waits.
+    Overtaking(Pid),
+    /// Its loop is fair, and the program has not ended.
+    Endless,
+    /// It ends, and this other run ends differently.
+    Race(Scenario),
+    /// Its loop is fair, and the claim with this index never comes true.
+    Claim(usize),
+}

@@ -1,0 +1,207 @@
+//! The built-in operations: output, input, choice and assertions here, the primitives each in its own file.
+
+use super::arithmetic::{self, convert_scalar, integer, wrong_kind};
+use super::interpreter::{Flow, Interpreter};
+use super::limits::{MAX_STEP_OUTPUT, MAX_TEXT_BYTES};
+use super::primitives::{Channel, Condition, Container, Primitive, Semaphore, SemaphoreKind};
+use super::{ChoiceKind, Event, Fault, Update, World};
+use crate::bytecode::{Args, Builtin, Dest, Dests, Reference, Scalar, Shape, Value};
+use crate::settings::Cpus;
+
+impl<W: World> Interpreter<'_, W> {
+    pub(super) fn builtin(&mut self, op: Builtin, to: Dests, args: Args) -> Flow<()> {
+        let code = self.code;
+        let [first, second, third] = [0, 1, 2].map(|at| self.values(args).get(at).copied().unwrap_or(Value::ZERO));
+        let only = (args.count > 0).then_some(first);
+        // A process that blocks keeps these registers, and what they held before must not tell states apart.
+        (to.first..to.first + to.count).for_each(|register| self.set(Dest(register), Value::ZERO));
+        let done = |()| Value::ZERO;
+        let result = match op {
+            Builtin::Print => done(self.print(args)?),
+            Builtin::Pad => self.pad(first, integer(code, second)?, third.is_true())?,
+            Builtin::ToInt => convert_scalar(code, Scalar::Int, first)?,
+            Builtin::ToChar => convert_scalar(code, Scalar::Char, first)?,
+            Builtin::Input => done(self.input(args)?),
+            Builtin::Choose => self.choose(u64::from(args.count), |this, pick| this.values(args)[pick as usize])?,
+            Builtin::Random => self.random(integer(code, first)?, integer(code, second)?)?,
+            Builtin::Sleep => {
+                self.world.sleep(integer(code, first)?);
+                Value::ZERO
+            }
+            Builtin::Assert if first.is_true() => Value::ZERO,
+            Builtin::Assert => return Err(Fault::Assertion((args.count > 1).then(|| code.spell(second))).into()),
+            Builtin::Fault => return Err(Fault::Misuse(code.spell(first)).into()),
+            Builtin::Swap => self.update(first, Update::Swap(second))?,
+            Builtin::FetchAndAdd => self.update(first, Update::Add(second))?,
+            Builtin::CompareAndSwap => self.update(first, Update::CompareAndSwap { expected: second, new: third })?,
+            Builtin::Fence => done(self.fence()?),
+            Builtin::DisableInterrupts => done(self.set_interrupts(false)?),
+            Builtin::EnableInterrupts => done(self.set_interrupts(true)?),
+            Builtin::NewSemaphore => self.new_semaphore(SemaphoreKind::Counting, first)?,
+            Builtin::NewBinarySemaphore => self.new_semaphore(SemaphoreKind::Binary, first)?,
+            Builtin::NewMutex => self.new_semaphore(SemaphoreKind::Mutex, Value::Int(1))?,
+            Builtin::NewCondition => self.new_primitive(Primitive::Condition(Condition::default()))?,
+            Builtin::NewQueue => self.new_primitive(Primitive::Container(Container::queue()))?,
+            Builtin::NewStack => self.new_primitive(Primitive::Container(Container::stack()))?,
+            Builtin::NewChannel => self.new_primitive(Primitive::Channel(Channel::default()))?,
+            Builtin::Free => done(self.free(first)?),
+            Builtin::Wait => done(self.wait(first)?),
+            Builtin::Signal => done(self.signal(first)?),
+            Builtin::Notify => done(self.notify(first, false)?),
+            Builtin::NotifyAll => done(self.notify(first, true)?),
+            Builtin::Insert => done(self.insert(first, second)?),
+            Builtin::Remove => self.with_container(first, Container::remove)?,
+            Builtin::Peek => self.with_container(first, |container| container.peek())?,
+            Builtin::IsEmpty => Value::Bool(self.length(first)? == 0),
+            Builtin::Length => Value::Int(self.length(first)? as i64),
+            Builtin::GetPid => Value::Int(self.pid.number()),
+            Builtin::Suspend => done(self.suspend(only)?),
+            Builtin::Wakeup => done(self.wakeup(first)?),
+            Builtin::Send => done(self.send(first, self.values(args)[1..].to_vec())?),
+            Builtin::Receive => return self.receive(first, to),
+            Builtin::SendAsync => done(self.send_to(second, first, false)?),
+            Builtin::SendSync => done(self.send_to(second, first, true)?),
+            Builtin::ReceiveFrom => self.receive_from(only)?,
+        };
+        if to.count > 0 {
+            self.set(Dest(to.first), result);
+        }
+        Ok(())
+    }
+
+    fn print(&mut self, args: Args) -> Flow<()> {
+        self.operate()?;
+        let mut text = String::new();
+        for at in 0..args.count as usize {
+            self.write_out(self.values(args)[at], &mut text)?;
+        }
+        self.pace.printed += text.len();
+        if self.pace.printed > MAX_STEP_OUTPUT {
+            return Err(Fault::Limit("this step prints too many bytes", MAX_STEP_OUTPUT as u64).into());
+        }
+        self.note(Event::Synchronised);
+        self.world.print(&text);
+        Ok(())
+    }
+
+    /// An array is written whole, as it is at that moment.
+    fn write_out(&mut self, value: Value, text: &mut String) -> Result<(), Fault> {
+        let array = match value {
+            Value::Ref(at) => self.array(at).ok().map(|layout| (at, layout)),
+            _ => None,
+        };
+        let Some((array, (_, length, shape, stride))) = array else {
+            text.push_str(&self.code.spell(value));
+            return Ok(());
+        };
+        text.push('[');
+        for index in 0..length {
+            text.push_str(if index > 0 { ", " } else { "" });
+            let element = Reference { home: array.home, offset: array.offset + index * stride, shape };
+            match self.code.shapes.get(shape) {
+                Shape::Scalar(_) => text.push_str(&self.code.spell(self.peek(element)?)),
+                _ => self.write_out(Value::Ref(element), text)?,
+            }
+        }
+        text.push(']');
+        Ok(())
+    }
+
+    fn pad(&self, value: Value, width: i64, zeros: bool) -> Result<Value, Fault> {
+        let (spelt, columns) = (self.code.spell(value), width.unsigned_abs().min(MAX_TEXT_BYTES as u64) as usize);
+        let fill = |with: &str| with.repeat(columns.saturating_sub(spelt.chars().count()));
+        let padded = match spelt.strip_prefix('-') {
+            _ if width < 0 => format!("{spelt}{}", fill(" ")),
+            Some(digits) if zeros => format!("-{}{digits}", fill("0")),
+            _ => format!("{}{spelt}", fill(if zeros { "0" } else { " " })),
+        };
+        arithmetic::text(self.code, &padded)
+    }
+
+    fn input(&mut self, args: Args) -> Flow<()> {
+        self.synchronise()?;
+        self.note(Event::Synchronised);
+        self.atomically(|this| {
+            (0..args.count as usize).try_for_each(|at| {
+                let target = this.values(args)[at];
+                let item = this.next_item(this.reference(target, "a variable")?)?;
+                this.store(target, item)
+            })
+        })
+    }
+
+    fn next_item(&mut self, target: Reference) -> Result<Value, Fault> {
+        let position = self.world.with_kernel(|kernel| {
+            kernel.input_taken += 1;
+            kernel.input_taken - 1
+        });
+        let item = self.code.input.get(position as usize).ok_or(Fault::EndOfInput)?;
+        match (self.code.shapes.scalar_at(target.shape, 0), item.parse(), item.parse()) {
+            (Scalar::Text | Scalar::Char, ..) | (_, Err(_), Err(_)) => arithmetic::text(self.code, item),
+            (_, Ok(number), _) => Ok(Value::Int(number)),
+            (_, _, Ok(truth)) => Ok(Value::Bool(truth)),
+        }
+    }
+
+    fn choose(&mut self, count: u64, value: impl FnOnce(&Self, u64) -> Value) -> Flow<Value> {
+        if count == 0 {
+            return Err(Fault::misuse("there is no value to choose from").into());
+        }
+        self.before_choice(count)?;
+        let pick = self.world.chooser().choose(ChoiceKind::Value, count);
+        let value = value(self, pick);
+        self.note(Event::Chose(value));
+        Ok(value)
+    }
+
+    fn random(&mut self, first: i64, last: i64) -> Flow<Value> {
+        let count = if first > last { 0 } else { last.abs_diff(first).saturating_add(1) };
+        self.choose(count, |_, pick| Value::Int(first.wrapping_add_unsigned(pick)))
+    }
+
+    fn fence(&mut self) -> Flow<()> {
+        self.synchronise()?;
+        self.world.fence();
+        Ok(())
+    }
+
+    fn set_interrupts(&mut self, enabled: bool) -> Flow<()> {
+        self.synchronise()?;
+        if self.code.settings.cpus == Cpus::One {
+            let holder = (!enabled).then_some(self.pid);
+            self.world.with_kernel(|kernel| kernel.uninterrupted = holder);
+            self.note(Event::Synchronised);
+        }
+        Ok(())
+    }
+
+    fn new_semaphore(&mut self, kind: SemaphoreKind, units: Value) -> Result<Value, Fault> {
+        self.new_primitive(Primitive::Semaphore(Semaphore::new(kind, integer(self.code, units)?)?))
+    }
+
+    /// The size of an array, a text, a container, a channel or a condition's queue.
+    fn length(&mut self, value: Value) -> Flow<usize> {
+        match value {
+            Value::Text(text) => return Ok(self.code.texts.get(text).chars().count()),
+            Value::Ref(at) if let Ok((_, length, ..)) = self.array(at) => return Ok(length as usize),
+            _ => {}
+        }
+        const WANTED: &str = "a container, a channel or a condition";
+        self.synchronise()?;
+        let object = self.primitive(value, WANTED)?;
+        self.note(Event::Used(object));
+        let length = self.world.with_primitive(object, |primitive, _| match primitive {
+            Primitive::Container(container) => Ok(container.items.len()),
+            Primitive::Channel(channel) => Ok(channel.messages.len()),
+            Primitive::Condition(condition) => Ok(condition.waiting.len()),
+            other => Err(other.is_not(WANTED)),
+        });
+        Ok(length?)
+    }
+
+    pub(super) fn primitive(&self, value: Value, wanted: &'static str) -> Result<crate::bytecode::ObjectId, Fault> {
+        let at = self.reference(value, wanted)?;
+        let object = at.home.object().filter(|_| *self.code.shapes.get(at.shape) == Shape::Primitive);
+        object.ok_or_else(|| wrong_kind(self.code, wanted, value))
+    }
+}

@@ -1,0 +1,95 @@
+//! What happens within a step, for properties to judge and scenarios to show.
+
+use super::Pid;
+use crate::bytecode::{ObjectId, Reference, Value};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Event {
+    Read(Reference, Value),
+    Wrote(Reference, Value),
+    /// A write went into the store buffer.
+    Buffered(Reference, Value),
+    /// A write went from the store buffer to memory.
+    Drained(Reference, Value),
+    /// It used a variable of the monitor that it is in.
+    UsedOwn,
+    /// It used a container, asked whether something is empty, or freed it.
+    Used(ObjectId),
+    /// A down on a semaphore or mutex; it may have joined the queue.
+    Down(ObjectId),
+    /// `lost` when a binary semaphore stayed at 1. `commutes` when doing it earlier changes no other step's result.
+    Up {
+        semaphore: ObjectId,
+        lost: bool,
+        commutes: bool,
+    },
+    /// It entered, or queued for, the monitor with this lock.
+    Entered(ObjectId),
+    Left(ObjectId),
+    Waited(ObjectId),
+    Signalled {
+        condition: ObjectId,
+        lost: bool,
+    },
+    Wakeup {
+        target: Pid,
+        lost: bool,
+    },
+    /// Any other operation that other processes can notice: a message, input, a fence, interrupts, a join.
+    Synchronised,
+    Woke(Pid),
+    Chose(Value),
+    Started(Pid, String),
+    Ended,
+    Crashed,
+
+    /// It came to a critical mark or entered a critical block, of this section.
+    GotInside(u32),
+    LeftSection,
+    Rested,
+    LeftRest,
+    /// It is no competitor, and started another turn of a loop that has no way out.
+    EndlessTurn,
+    /// It came to a loop that holds a critical mark; that makes this many such loops round it.
+    LoopStarted(u8),
+    /// It started another turn of such a loop.
+    LoopTurned(u8),
+}
+
+impl Event {
+    /// Whether the process that it happens to advances by it.
+    pub fn is_advance(&self) -> bool {
+        matches!(self, Event::GotInside(_) | Event::LeftRest | Event::EndlessTurn | Event::Ended)
+    }
+}
+
+/// An atomic action can make millions of accesses; nobody needs to see more than these.
+const MAX_ACCESSES_KEPT: usize = 256;
+
+/// All that one step did, in order. Processes that it woke or started have their part in it.
+#[derive(Clone, Debug, Default)]
+pub struct Effects {
+    pub events: Vec<(Pid, Event)>,
+    pub output: String,
+}
+
+impl Effects {
+    pub fn clear(&mut self) {
+        self.events.clear();
+        self.output.clear();
+    }
+
+    #[inline]
+    pub fn note(&mut self, process: Pid, event: Event) {
+        let is_access =
+            matches!(event, Event::Read(..) | Event::Wrote(..) | Event::UsedOwn | Event::Used(_) | Event::Chose(_));
+        // The kind of access still shows past the limit, since reductions ask whether there was any.
+        let is_repeat = || {
+            let mut recent = self.events.iter().rev().take(8);
+            recent.any(|(_, earlier)| std::mem::discriminant(earlier) == std::mem::discriminant(&event))
+        };
+        if !(is_access && self.events.len() >= MAX_ACCESSES_KEPT && is_repeat()) {
+            self.events.push((process, event));
+        }
+    }
+}

@@ -1,0 +1,265 @@
+//! The one step function: an actor's step on stored state, with the local work of all that it wakes or starts.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use super::limits::{MAX_HEAP_CELLS, MAX_PROCESSES};
+use super::primitives::{Port, Primitive};
+use super::{
+    Chooser, Effects, Event, Failure, Fault, Interpreter, Kernel, Object, Odometer, Pace, Pid, Process, Role, Runtime,
+    State, Status, Stop, World,
+};
+use crate::bytecode::{Code, ObjectId, Reference, Value};
+use crate::settings::Cpus;
+
+/// Where a state is kept: plainly, or packed with every access recorded.
+pub trait Store {
+    fn cell(&mut self, at: Reference) -> Value;
+    fn set_cell(&mut self, at: Reference, value: Value);
+    fn cell_count(&mut self, object: ObjectId) -> u32;
+    fn primitive(&mut self, object: ObjectId) -> &mut Primitive;
+    fn allocate(&mut self, object: Object) -> ObjectId;
+    fn process(&mut self, pid: Pid) -> &mut Option<Box<Process>>;
+    /// No process has this place or a later one.
+    fn process_count(&mut self) -> u32;
+    fn port(&mut self, pid: Pid) -> &mut Port;
+    fn kernel(&mut self) -> &mut Kernel;
+}
+
+/// Who or what takes a step.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Actor {
+    Process(Pid),
+    /// The oldest write in this process's buffer reaches memory.
+    Drain(Pid),
+    /// This process stops for good.
+    Crash(Pid),
+}
+
+impl Actor {
+    pub fn pid(self) -> Pid {
+        let (Actor::Process(pid) | Actor::Drain(pid) | Actor::Crash(pid)) = self;
+        pid
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Outcome {
+    Moved,
+    /// The store may have been changed, and must be put back.
+    Unable,
+    /// The run stops here.
+    Failed(Box<Failure>),
+}
+
+/// Takes a step, even for a process that [`is_held_off`].
+#[inline]
+pub fn step(
+    runtime: &Runtime,
+    store: &mut impl Store,
+    actor: Actor,
+    chooser: &mut dyn Chooser,
+    effects: &mut Effects,
+) -> Outcome {
+    let mut world = Interleaving::new(runtime, store, chooser, effects);
+    let outcome = match actor {
+        Actor::Process(pid) => world.run(pid, |interpreter| match interpreter.process.status {
+            Status::Running => interpreter.step(),
+            _ => Stop::Unable,
+        }),
+        Actor::Drain(pid) => world.run(pid, |interpreter| {
+            if interpreter.process.buffer.is_empty() {
+                return Stop::Unable;
+            }
+            interpreter.drain_oldest();
+            if interpreter.process.status == Status::Draining {
+                interpreter.end();
+            }
+            Stop::Parked
+        }),
+        Actor::Crash(pid) => world.crash(pid),
+    };
+    world.settle_all(outcome)
+}
+
+/// Whether another process has the one processor to itself.
+pub fn is_held_off(code: &Code, store: &mut impl Store, actor: Actor) -> bool {
+    let can_be = code.settings.cpus == Cpus::One && code.features.interrupts;
+    can_be && matches!(actor, Actor::Process(pid) if store.kernel().uninterrupted.is_some_and(|holder| holder != pid))
+}
+
+/// Whether a claim's condition is true of memory.
+pub fn evaluate(runtime: &Runtime, store: &mut impl Store, function: u32) -> Result<bool, Box<Failure>> {
+    let (mut chooser, mut effects) = (Odometer::default(), Effects::default());
+    Interleaving::new(runtime, store, &mut chooser, &mut effects).run_whole(function, None).map(Value::is_true)
+}
+
+/// Sets up the declarations and starts the first process. This is no step, but it may choose, print and fail.
+pub(super) fn boot(runtime: &Runtime, chooser: &mut dyn Chooser, effects: &mut Effects) -> (State, Outcome) {
+    let code = &runtime.code;
+    let mut state = State { globals: code.blank_globals(), ..State::default() };
+    let setup = Interleaving::new(runtime, &mut state, chooser, effects).run_whole(code.setup, Some(Pid::MAIN));
+    let chose = effects.events.drain(..).any(|(_, event)| matches!(event, Event::Chose(_)));
+    let role = Role { sections: runtime.sections_reached(code.entry, &[]), ..Role::default() };
+    *Store::process(&mut state, Pid::MAIN) = Some(Box::new(Process::new(code, code.entry, &[], Arc::new(role))));
+    if let Err(failure) = setup {
+        return (state, Outcome::Failed(failure));
+    }
+    // All the states of a program must agree on what is pinned.
+    if !chose {
+        state.pin(code);
+    }
+    let mut world = Interleaving::new(runtime, &mut state, chooser, effects);
+    world.woken.push_back((Pid::MAIN, None));
+    let outcome = world.settle_all(Outcome::Moved);
+    (state, outcome)
+}
+
+struct Interleaving<'a, S: Store> {
+    runtime: &'a Runtime,
+    store: &'a mut S,
+    chooser: &'a mut dyn Chooser,
+    effects: &'a mut Effects,
+    /// Those whose local work is yet to be done: woken with a gift, or just started.
+    woken: VecDeque<(Pid, Option<Vec<Value>>)>,
+    /// The process that is running, which is out of the store meanwhile.
+    running: Pid,
+    pace: Pace,
+    allocated: usize,
+}
+
+impl<'a, S: Store> Interleaving<'a, S> {
+    #[inline]
+    fn new(runtime: &'a Runtime, store: &'a mut S, chooser: &'a mut dyn Chooser, effects: &'a mut Effects) -> Self {
+        let (woken, pace) = (VecDeque::new(), Pace::default());
+        Interleaving { runtime, store, chooser, effects, woken, running: Pid::MAIN, pace, allocated: 0 }
+    }
+
+    #[inline]
+    fn run(&mut self, pid: Pid, act: impl FnOnce(&mut Interpreter<'_, Self>) -> Stop) -> Outcome {
+        let Some(mut process) = self.store.process(pid).take() else { return Outcome::Unable };
+        let mut pace = std::mem::take(&mut self.pace);
+        self.running = pid;
+        let stop = act(&mut Interpreter::new(self.runtime, self, &mut process, pid, &mut pace));
+        let pc = process.pc;
+        (*self.store.process(pid), self.pace) = (Some(process), pace);
+        match stop {
+            Stop::Paused | Stop::Parked => Outcome::Moved,
+            Stop::Unable => Outcome::Unable,
+            Stop::Failed(fault) => Outcome::Failed(Box::new(Failure { process: Some(pid), pc, fault: *fault })),
+        }
+    }
+
+    fn run_whole(&mut self, function: u32, process: Option<Pid>) -> Result<Value, Box<Failure>> {
+        let mut runner = Process::new(&self.runtime.code, function, &[], self.runtime.plain_role.clone());
+        let result = Interpreter::new(self.runtime, self, &mut runner, Pid::MAIN, &mut Pace::default()).run_whole();
+        result.map_err(|fault| Box::new(Failure { process, pc: runner.pc, fault }))
+    }
+
+    #[inline]
+    fn settle_all(&mut self, mut outcome: Outcome) -> Outcome {
+        while matches!(outcome, Outcome::Moved)
+            && let Some((pid, gift)) = self.woken.pop_front()
+        {
+            outcome = self.run(pid, |interpreter| {
+                if let Some(gift) = gift {
+                    interpreter.process.wake(interpreter.code, &gift);
+                }
+                if interpreter.process.status == Status::Running { interpreter.settle() } else { Stop::Parked }
+            });
+        }
+        outcome
+    }
+
+    /// A process may crash before any step, so only while it has one to take.
+    fn crash(&mut self, pid: Pid) -> Outcome {
+        let allowed = self.runtime.code.settings.crashes;
+        if self.store.process(pid).as_ref().is_none_or(|process| process.status != Status::Running)
+            || self.store.kernel().crashes >= allowed
+        {
+            return Outcome::Unable;
+        }
+        self.store.kernel().crashes += 1;
+        self.run(pid, |interpreter| {
+            interpreter.process.status = Status::Crashed;
+            interpreter.note(Event::Crashed);
+            Stop::Parked
+        })
+    }
+
+    fn is_free(&mut self, pid: Pid) -> bool {
+        pid != self.running && self.store.process(pid).as_ref().is_none_or(|process| process.status == Status::Gone)
+    }
+}
+
+impl<S: Store> World for Interleaving<'_, S> {
+    #[inline]
+    fn load(&mut self, at: Reference) -> Value {
+        self.store.cell(at)
+    }
+
+    #[inline]
+    fn store(&mut self, at: Reference, value: Value) {
+        self.store.set_cell(at, value);
+    }
+
+    fn allocate(&mut self, object: Object) -> Result<ObjectId, Fault> {
+        self.allocated += object.weight();
+        if self.allocated > MAX_HEAP_CELLS {
+            return Err(Fault::Limit("this step makes objects with too many cells", MAX_HEAP_CELLS as u64));
+        }
+        Ok(self.store.allocate(object))
+    }
+
+    fn cell_count(&mut self, object: ObjectId) -> u32 {
+        self.store.cell_count(object)
+    }
+
+    fn with_primitive<R>(&mut self, object: ObjectId, act: impl FnOnce(&mut Primitive, &mut dyn Chooser) -> R) -> R {
+        act(self.store.primitive(object), self.chooser)
+    }
+
+    fn with_port<R>(&mut self, process: Pid, act: impl FnOnce(&mut Port, &mut dyn Chooser) -> R) -> R {
+        act(self.store.port(process), self.chooser)
+    }
+
+    fn with_kernel<R>(&mut self, act: impl FnOnce(&mut Kernel) -> R) -> R {
+        act(self.store.kernel())
+    }
+
+    fn chooser(&mut self) -> &mut dyn Chooser {
+        self.chooser
+    }
+
+    fn start(&mut self, process: Process, own_number: Option<Pid>) -> Result<Pid, Fault> {
+        let others = (self.runtime.code.declared_processes + 1..=MAX_PROCESSES).map(Pid);
+        let pid = own_number.into_iter().chain(others).find(|&pid| self.is_free(pid));
+        let pid = pid.ok_or(Fault::Limit("there are too many processes", MAX_PROCESSES.into()))?;
+        *self.store.process(pid) = Some(Box::new(process));
+        self.woken.push_back((pid, None));
+        Ok(pid)
+    }
+
+    fn reap(&mut self, parent: Pid) {
+        for pid in (1..self.store.process_count()).map(Pid) {
+            if let Some(process) = self.store.process(pid)
+                && (process.status, process.role.parent) == (Status::Ended, Some(parent))
+            {
+                process.status = Status::Gone;
+            }
+        }
+    }
+
+    fn wake(&mut self, process: Pid, gift: Vec<Value>) {
+        self.woken.push_back((process, Some(gift)));
+    }
+
+    fn print(&mut self, text: &str) {
+        self.effects.output.push_str(text);
+    }
+
+    #[inline]
+    fn note(&mut self, process: Pid, event: Event) {
+        self.effects.note(process, event);
+    }
+}

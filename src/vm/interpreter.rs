@@ -1,0 +1,515 @@
+//! The one interpreter: runs a process up to the end of its step.
+//!
+//! A step is one action and the local work after it. So an instruction that is an action either begins the step,
+//! or pauses the process in front of itself.
+
+use std::sync::Arc;
+
+use super::access::shareable;
+use super::arithmetic::{self, convert};
+use super::limits::{
+    CHOICES_BEFORE_PAUSE, MAX_CALL_DEPTH, MAX_DEPTH_BETWEEN_STEPS, MAX_STACK_CELLS, MAX_STEP_WORK, WORK_BEFORE_PAUSE,
+};
+use super::process::Frame;
+use super::{Event, Fault, Pid, Process, Role, Runtime, Status, Wait, World};
+use crate::bytecode::{Args, BinaryOp, Code, Dest, Home, Instruction, Operand, Reference, Shape, Value};
+use crate::settings::Atomicity;
+
+/// Why the interpreter stopped.
+#[derive(Debug)]
+pub enum Stop {
+    /// The step is over, and the process stands at its next action.
+    Paused,
+    /// The step is over, and the process's status says what it waits for, or that it has ended.
+    Parked,
+    /// The step cannot be taken. Whoever tried it must undo what it did.
+    Unable,
+    /// The process stands at the instruction that failed.
+    Failed(Box<Fault>),
+}
+
+impl From<Fault> for Stop {
+    #[cold]
+    fn from(fault: Fault) -> Stop {
+        Stop::Failed(Box::new(fault))
+    }
+}
+
+pub(super) type Flow<T> = Result<T, Stop>;
+
+/// How much a step has done so far, in all the processes that have a part in it.
+#[derive(Debug, Default)]
+pub struct Pace {
+    /// The loops that have turned since the action.
+    turned: Vec<(Pid, u32)>,
+    work: u64,
+    combinations: u64,
+    pub(super) printed: usize,
+}
+
+impl Pace {
+    #[inline]
+    pub fn reset(&mut self) {
+        self.turned.clear();
+        (self.work, self.combinations, self.printed) = (0, 0, 0);
+    }
+}
+
+pub struct Interpreter<'a, W: World> {
+    pub(super) runtime: &'a Runtime,
+    pub(super) code: &'a Code,
+    pub(super) world: &'a mut W,
+    pub(super) process: &'a mut Process,
+    pub(super) pid: Pid,
+    pub(super) pace: &'a mut Pace,
+    /// The step has had its action.
+    begun: bool,
+    /// That action is the start of a statement, whose own synchronisation operation is yet to come.
+    statement_open: bool,
+    /// What the outermost call returned.
+    pub(super) result: Value,
+}
+
+impl<'a, W: World> Interpreter<'a, W> {
+    #[inline]
+    pub fn new(runtime: &'a Runtime, world: &'a mut W, process: &'a mut Process, pid: Pid, pace: &'a mut Pace) -> Self {
+        let code = &runtime.code;
+        Self { runtime, code, world, process, pid, pace, begun: false, statement_open: false, result: Value::ZERO }
+    }
+
+    /// Takes one step.
+    pub fn step(&mut self) -> Stop {
+        self.statement_open = false;
+        self.begun = self.process.atomic_depth > 0;
+        if self.begun {
+            self.world.begin_atomic();
+        }
+        self.run()
+    }
+
+    /// Does the local work of a process that has just been started or woken, up to its next action.
+    pub fn settle(&mut self) -> Stop {
+        (self.begun, self.statement_open) = (true, false);
+        if self.process.atomic_depth > 0 { Stop::Paused } else { self.run() }
+    }
+
+    /// Runs a whole function as one atomic action, as the setup and claims are run.
+    pub fn run_whole(&mut self) -> Result<Value, Fault> {
+        (self.begun, self.process.atomic_depth) = (true, 1);
+        match self.run() {
+            Stop::Failed(fault) => Err(*fault),
+            Stop::Parked if self.process.has_ended() => Ok(self.result),
+            _ => Err(Fault::misuse("a declaration or a claim cannot wait")),
+        }
+    }
+
+    fn run(&mut self) -> Stop {
+        let stop = loop {
+            if let Err(stop) = self.execute() {
+                break stop;
+            }
+        };
+        if self.process.callers.len() > MAX_DEPTH_BETWEEN_STEPS && matches!(stop, Stop::Paused | Stop::Parked) {
+            let limit = MAX_DEPTH_BETWEEN_STEPS as u64;
+            self.process.pc = self.process.place();
+            return Fault::Limit("the recursion seems endless: too many calls wait across steps", limit).into();
+        }
+        stop
+    }
+
+    #[inline(always)]
+    fn execute(&mut self) -> Flow<()> {
+        let code = self.code;
+        match code.instructions[self.process.pc as usize] {
+            Instruction::Step => {
+                self.act()?;
+                self.statement_open = true;
+            }
+            Instruction::Move { to, from } => self.set(to, self.get(from)),
+            Instruction::Convert { to, from, shape } => self.set(to, convert(code, shape, self.get(from))?),
+            Instruction::Unary { op, to, from } => self.set(to, arithmetic::unary(code, op, self.get(from))?),
+            Instruction::Binary { op, to, left, right } => self.set(to, self.binary(op, left, right)?),
+            Instruction::Jump { target } => return self.go_to(target.0),
+            Instruction::JumpIf { when, condition, target } if self.get(condition).is_true() == when => {
+                return self.go_to(target.0);
+            }
+            Instruction::JumpIfCompare { when, op, left, right, target }
+                if self.binary(op, left, right)?.is_true() == when =>
+            {
+                return self.go_to(target.0);
+            }
+            Instruction::JumpIfUntimed { target } if !W::REAL => return self.go_to(target.0),
+            Instruction::JumpIf { .. } | Instruction::JumpIfCompare { .. } | Instruction::JumpIfUntimed { .. } => {}
+            Instruction::LoopStart => self.note_loop(Event::LoopStarted),
+            Instruction::LoopTurn { info, target } => {
+                self.turn(info)?;
+                return self.go_to(target.0);
+            }
+            Instruction::Call { function, args, .. } => return self.call(function, args),
+            Instruction::Return { value } => return self.give_back(self.get(value)),
+            Instruction::LocalAddress { to, register, shape } => {
+                self.set(to, Value::Ref(Reference { home: Home::STACK, offset: self.process.base + register, shape }));
+            }
+            Instruction::Element { to, array, index } => {
+                let element = self.element(self.get(array), self.get(index))?;
+                self.set(to, Value::Ref(element));
+            }
+            Instruction::FieldOf { to, object, name } => self.set(to, Value::Ref(self.field(self.get(object), name)?)),
+            Instruction::Load { to, from } => {
+                let value = self.load(self.get(from))?;
+                self.set(to, value);
+            }
+            Instruction::Store { at, value } => self.store(self.get(at), self.get(value))?,
+            rare => self.execute_rare(rare)?,
+        }
+        self.process.pc += 1;
+        Ok(())
+    }
+
+    /// Kept out of line so that the loop above stays small.
+    #[inline(never)]
+    fn execute_rare(&mut self, instruction: Instruction) -> Flow<()> {
+        match instruction {
+            Instruction::Initialise { at, value } => {
+                let at = self.reference(self.get(at), "a variable")?;
+                self.initialise(at, convert(self.code, at.shape, self.get(value))?)?;
+            }
+            Instruction::Reset { at } => self.reset(self.reference(self.get(at), "a variable")?)?,
+            Instruction::New { to, shape } => {
+                let object = self.new_object(shape)?;
+                self.set(to, object);
+            }
+            Instruction::NewArray { to, shape, length } => {
+                let array = self.new_array(shape, self.get(length))?;
+                self.set(to, array);
+            }
+            Instruction::IsInstance { to, object, shape } => {
+                self.set(to, Value::Bool(matches!(self.get(object), Value::Ref(it) if it.shape == shape)));
+            }
+            Instruction::Builtin { op, to, args } => self.builtin(op, to, args)?,
+            Instruction::AtomicBegin { drains, .. } => self.begin_atomic(drains)?,
+            Instruction::Require { condition } if self.get(condition).is_true() => {}
+            Instruction::Require { .. } if self.process.atomic_depth == 1 => return Err(Stop::Unable),
+            Instruction::Require { .. } => return Err(blocks_in_atomic()),
+            Instruction::AtomicEnd => self.close_atomic(),
+            Instruction::CriticalMark { section } => self.mark(Event::GotInside(section), Event::LeftSection)?,
+            Instruction::NonCriticalMark => self.mark(Event::Rested, Event::LeftRest)?,
+            Instruction::EnterSection { section } => {
+                self.act()?;
+                self.process.sections.push(section);
+                self.note(Event::GotInside(section));
+            }
+            Instruction::LeaveSection => {
+                self.act()?;
+                self.process.sections.pop();
+                self.note(Event::LeftSection);
+            }
+            Instruction::EnterMonitor { monitor } => self.enter_monitor(self.get(monitor))?,
+            Instruction::LeaveMonitor => self.leave_monitor()?,
+            Instruction::Start { branch, args, indices, ordinal } => self.start(branch, args, indices, ordinal)?,
+            Instruction::Join => self.join()?,
+            Instruction::Reap => self.world.reap(self.pid),
+            _ => unreachable!("the main loop runs the common instructions"),
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn get(&self, operand: Operand) -> Value {
+        match operand {
+            Operand::Register(register) => self.process.registers[(self.process.base + register) as usize],
+            Operand::Constant(constant) => self.code.constants[constant as usize],
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn set(&mut self, to: Dest, value: Value) {
+        self.process.registers[(self.process.base + to.0) as usize] = value;
+    }
+
+    pub(super) fn values(&self, args: Args) -> &[Value] {
+        &self.process.registers[(self.process.base + args.first) as usize..][..args.count as usize]
+    }
+
+    #[inline(always)]
+    fn go_to(&mut self, pc: u32) -> Flow<()> {
+        self.process.pc = pc;
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn binary(&self, op: BinaryOp, left: Operand, right: Operand) -> Result<Value, Fault> {
+        match (self.get(left), self.get(right)) {
+            (Value::Int(a), Value::Int(b)) if let Some(result) = arithmetic::on_integers(op, a, b) => Ok(result),
+            (left, right) => arithmetic::binary(self.code, op, left, right),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn note(&mut self, event: Event) {
+        self.world.note(self.pid, event);
+    }
+
+    /// Ends the step here if that is wanted and it has had its action. Otherwise it has had it now.
+    #[inline(always)]
+    fn pause_if(&mut self, wanted: bool) -> Flow<()> {
+        if wanted && self.begun && self.process.atomic_depth == 0 {
+            return Err(Stop::Paused);
+        }
+        self.begun = true;
+        Ok(())
+    }
+
+    /// An action that is a step of its own under every setting.
+    #[inline(always)]
+    pub(super) fn act(&mut self) -> Flow<()> {
+        self.pause_if(true)?;
+        self.statement_open = false;
+        Ok(())
+    }
+
+    /// A read or a write of shared data.
+    #[inline(always)]
+    pub(super) fn access(&mut self) -> Flow<()> {
+        if self.code.settings.atomicity == Atomicity::Access { self.pause_if(true) } else { Ok(()) }
+    }
+
+    /// An operation that is a step, which it shares with the start of its statement.
+    pub(super) fn operate(&mut self) -> Flow<()> {
+        self.pause_if(!self.statement_open)?;
+        self.statement_open = false;
+        Ok(())
+    }
+
+    /// An operation that drains the store buffer first.
+    pub(super) fn synchronise(&mut self) -> Flow<()> {
+        self.operate()?;
+        self.drain_buffer();
+        Ok(())
+    }
+
+    /// A choice among `count` values is about to be made.
+    pub(super) fn before_choice(&mut self, count: u64) -> Flow<()> {
+        let in_access_mode = self.code.settings.atomicity == Atomicity::Access;
+        self.pause_if(in_access_mode && self.pace.combinations > CHOICES_BEFORE_PAUSE && !self.is_deep())?;
+        self.pace.combinations = self.pace.combinations.max(1).saturating_mul(count);
+        Ok(())
+    }
+
+    fn is_deep(&self) -> bool {
+        self.process.callers.len() > MAX_DEPTH_BETWEEN_STEPS
+    }
+
+    /// Parks the process past the current instruction, for whoever completes its operation to wake.
+    pub(super) fn block(&mut self, wait: Wait) -> Stop {
+        if self.process.atomic_depth > 0 {
+            if wait != Wait::Wakeup {
+                return blocks_in_atomic();
+            }
+            self.world.end_atomic();
+        }
+        self.process.pc += 1;
+        self.process.status = Status::Blocked(wait);
+        Stop::Parked
+    }
+
+    pub(super) fn wake(&mut self, process: Pid, gift: Vec<Value>) {
+        self.note(Event::Woke(process));
+        self.world.wake(process, gift);
+    }
+
+    pub(super) fn is_in_atomic(&self) -> bool {
+        self.process.atomic_depth > 0
+    }
+
+    fn begin_atomic(&mut self, drains: bool) -> Flow<()> {
+        self.operate()?;
+        if drains {
+            self.drain_buffer();
+        }
+        self.open_atomic();
+        Ok(())
+    }
+
+    fn open_atomic(&mut self) {
+        self.process.atomic_depth += 1;
+        if self.process.atomic_depth == 1 {
+            self.world.begin_atomic();
+        }
+    }
+
+    fn close_atomic(&mut self) {
+        self.process.atomic_depth -= 1;
+        if self.process.atomic_depth == 0 {
+            self.world.end_atomic();
+        }
+    }
+
+    /// Makes the accesses of one operation indivisible.
+    pub(super) fn atomically(&mut self, act: impl FnOnce(&mut Self) -> Flow<()>) -> Flow<()> {
+        self.open_atomic();
+        act(self)?;
+        self.close_atomic();
+        Ok(())
+    }
+
+    /// A process comes to a mark at the end of one step, and leaves it with the next.
+    fn mark(&mut self, arrival: Event, departure: Event) -> Flow<()> {
+        if self.begun {
+            self.note(arrival);
+        }
+        self.act()?;
+        self.note(departure);
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn spend_work(&mut self) -> Flow<()> {
+        self.pace.work += 1;
+        if self.pace.work <= WORK_BEFORE_PAUSE {
+            self.begun = true;
+            return Ok(());
+        }
+        self.pause_if(!self.is_deep())?;
+        if self.pace.work > MAX_STEP_WORK {
+            return Err(Fault::Limit("this step seems endless: too many loop turns and calls", MAX_STEP_WORK).into());
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn turn(&mut self, info: u32) -> Flow<()> {
+        let info = self.code.loops[info as usize];
+        // Real threads need no interleaving points, only to be stopped now and then.
+        if !W::REAL && !info.counted && self.process.atomic_depth == 0 && !self.is_deep() {
+            let this = (self.pid, self.process.pc);
+            self.pause_if(self.pace.turned.contains(&this))?;
+            self.pace.turned.push(this);
+        }
+        self.spend_work()?;
+        if info.endless && self.process.role.sections.is_empty() {
+            self.note(Event::EndlessTurn);
+        }
+        if info.holds_critical_mark {
+            self.note_loop(Event::LoopTurned);
+        }
+        Ok(())
+    }
+
+    fn note_loop(&mut self, event: fn(u8) -> Event) {
+        let depth = self.process.frames().map(|frame| self.code.origin(frame.pc).holding_loops);
+        self.note(event(depth.fold(0, u8::saturating_add)));
+    }
+
+    fn call(&mut self, function: u32, args: Args) -> Flow<()> {
+        self.spend_work()?;
+        let function = &self.code.functions[function as usize];
+        let process = &mut *self.process;
+        let base = process.registers.len();
+        if process.callers.len() >= MAX_CALL_DEPTH {
+            return Err(Fault::Limit("the recursion seems endless: too many calls deep", MAX_CALL_DEPTH as u64).into());
+        }
+        if base + function.registers as usize > MAX_STACK_CELLS {
+            return Err(Fault::Limit("the calls' locals take too many cells", MAX_STACK_CELLS as u64).into());
+        }
+        let first = (process.base + args.first) as usize;
+        process.registers.extend_from_within(first..first + args.count as usize);
+        process.registers.resize(base + function.registers as usize, Value::ZERO);
+        process.callers.push(Frame { pc: process.pc, base: process.base });
+        (process.pc, process.base) = (function.code.start, base as u32);
+        Ok(())
+    }
+
+    fn give_back(&mut self, value: Value) -> Flow<()> {
+        let Some(caller) = self.process.callers.pop() else {
+            self.result = value;
+            self.process.pc = self.code.function_at(self.process.pc).code.end - 1;
+            self.end();
+            return Err(Stop::Parked);
+        };
+        self.process.registers.truncate(self.process.base as usize);
+        (self.process.pc, self.process.base, self.statement_open) = (caller.pc + 1, caller.base, false);
+        if let Instruction::Call { to, .. } = self.code.instructions[caller.pc as usize] {
+            self.set(to, value);
+        }
+        Ok(())
+    }
+
+    /// Ends the process, or leaves that to its last drain.
+    pub(super) fn end(&mut self) {
+        if !self.process.buffer.is_empty() {
+            self.process.status = Status::Draining;
+            return;
+        }
+        self.process.status = Status::Ended;
+        if self.is_in_atomic() {
+            return;
+        }
+        self.note(Event::Ended);
+        match self.process.role.parent {
+            Some(parent) if self.world.with_port(parent, |port, _| port.branch_ended()) => {
+                self.wake(parent, Vec::new())
+            }
+            None if self.pid != Pid::MAIN => self.process.status = Status::Gone,
+            _ => {}
+        }
+    }
+
+    fn start(&mut self, branch: u32, args: Args, indices: Args, ordinal: Operand) -> Flow<()> {
+        // Draining within the step before would hide the runs in which others move first.
+        self.pause_if(!self.process.buffer.is_empty())?;
+        self.drain_buffer();
+        let branch = &self.code.branches[branch as usize];
+        let arguments = self.values(args).iter().copied().map(shareable).collect::<Result<Vec<_>, _>>()?;
+        let role = Role {
+            sections: self.runtime.sections_reached(branch.function, &arguments),
+            daemon: branch.daemon || self.process.role.daemon,
+            parent: (!branch.daemon).then_some(self.pid),
+            priority: branch.priority,
+        };
+        let name = match (indices.count, branch.shows_arguments) {
+            (0, true) => self.name_with(&branch.name, &arguments, ['(', ')']),
+            _ => self.name_with(&branch.name, self.values(indices), ['[', ']']),
+        };
+        if !branch.daemon {
+            self.world.with_port(self.pid, |port, _| port.branches += 1);
+        }
+        let ordinal = arithmetic::integer(self.code, self.get(ordinal))? as u32;
+        let process = Process::new(self.code, branch.function, &arguments, Arc::new(role));
+        let started = self.world.start(process, branch.number.map(|first| Pid(first + ordinal + 1)))?;
+        self.note(Event::Started(started, name));
+        Ok(())
+    }
+
+    /// A process's name: `P[1]` or `philosopher(3)`.
+    fn name_with(&self, name: &str, values: &[Value], [open, close]: [char; 2]) -> String {
+        let spell = |value: &Value| match *value {
+            Value::Ref(at)
+                if at.home == Home::GLOBALS && matches!(self.code.shapes.get(at.shape), Shape::Scalar(_)) =>
+            {
+                Some(self.code.global_at(at.offset).name.clone())
+            }
+            Value::Ref(_) => None,
+            value => Some(self.code.spell(value)),
+        };
+        let parts: Vec<String> = values.iter().filter_map(spell).collect();
+        if parts.is_empty() { name.to_owned() } else { format!("{name}{open}{}{close}", parts.join(",")) }
+    }
+
+    fn join(&mut self) -> Flow<()> {
+        self.note(Event::Synchronised);
+        if !self.world.with_port(self.pid, |port, _| port.join()) {
+            return Ok(());
+        }
+        if self.is_in_atomic() {
+            return Err(blocks_in_atomic());
+        }
+        self.process.pc += 1;
+        self.process.status = Status::Joining;
+        Err(Stop::Parked)
+    }
+}
+
+pub(super) fn blocks_in_atomic() -> Stop {
+    Fault::misuse("a process cannot wait inside an atomic action or a declaration").into()
+}

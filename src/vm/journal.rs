@@ -1,0 +1,87 @@
+//! Changes to a plain state that can be undone, for trying a step.
+
+use super::primitives::{Port, Primitive};
+use super::{Kernel, Object, Pid, Process, State, Store};
+use crate::bytecode::{ObjectId, Reference, Value};
+
+enum Was {
+    Cell(Reference, Value),
+    Primitive(ObjectId, Primitive),
+    Unallocated,
+    Process(Pid, Option<Box<Process>>),
+    Port(Pid, Port),
+    Kernel(Kernel),
+}
+
+pub struct Journal<'a> {
+    state: &'a mut State,
+    entries: Vec<Was>,
+}
+
+impl<'a> Journal<'a> {
+    pub fn new(state: &'a mut State) -> Journal<'a> {
+        Journal { state, entries: Vec::new() }
+    }
+
+    pub fn undo(self) {
+        for entry in self.entries.into_iter().rev() {
+            match entry {
+                Was::Cell(at, value) => self.state.set_cell(at, value),
+                Was::Primitive(object, primitive) => *self.state.primitive(object) = primitive,
+                Was::Unallocated => drop(self.state.heap.pop()),
+                Was::Process(pid, process) => *Store::process(self.state, pid) = process,
+                Was::Port(pid, port) => *self.state.port(pid) = port,
+                Was::Kernel(kernel) => self.state.kernel = kernel,
+            }
+        }
+    }
+}
+
+impl Store for Journal<'_> {
+    fn cell(&mut self, at: Reference) -> Value {
+        self.state.cell(at)
+    }
+
+    fn set_cell(&mut self, at: Reference, value: Value) {
+        self.entries.push(Was::Cell(at, self.state.cell(at)));
+        self.state.set_cell(at, value);
+    }
+
+    fn cell_count(&mut self, object: ObjectId) -> u32 {
+        self.state.cell_count(object)
+    }
+
+    fn primitive(&mut self, object: ObjectId) -> &mut Primitive {
+        let primitive = self.state.primitive(object);
+        if !self.entries.iter().any(|entry| matches!(entry, Was::Primitive(saved, _) if *saved == object)) {
+            self.entries.push(Was::Primitive(object, primitive.clone()));
+        }
+        primitive
+    }
+
+    fn allocate(&mut self, object: Object) -> ObjectId {
+        self.entries.push(Was::Unallocated);
+        self.state.allocate(object)
+    }
+
+    fn process(&mut self, pid: Pid) -> &mut Option<Box<Process>> {
+        let process = Store::process(self.state, pid);
+        self.entries.push(Was::Process(pid, process.clone()));
+        process
+    }
+
+    fn process_count(&mut self) -> u32 {
+        self.state.process_count()
+    }
+
+    fn port(&mut self, pid: Pid) -> &mut Port {
+        let port = self.state.port(pid);
+        self.entries.push(Was::Port(pid, port.clone()));
+        port
+    }
+
+    fn kernel(&mut self) -> &mut Kernel {
+        self.entries.push(Was::Kernel(self.state.kernel));
+        &mut self.state.kernel
+    }
+}

@@ -1,0 +1,197 @@
+//! A run in progress: a plain state, the processes' names, and who can move.
+
+use super::interleaving::boot;
+use super::journal::Journal;
+use super::limits::MAX_HEAP_CELLS;
+use super::{
+    Actor, Chooser, Effects, Event, Failure, Fault, Object, Odometer, Outcome, Pid, Runtime, State, Status, Store,
+    evaluate, is_held_off, step,
+};
+use crate::bytecode::Code;
+
+/// Garbage is left alone until the heap has this many objects, so that in short runs each keeps its number.
+const FIRST_COLLECTION: usize = 1 << 16;
+/// How many combinations of choices are tried to see whether a guard that chooses can pass.
+const MAX_GUARD_TRIES: usize = 1 << 12;
+
+#[derive(Clone, Debug)]
+pub struct Machine<'r> {
+    pub runtime: &'r Runtime,
+    pub state: State,
+    names: Vec<String>,
+    /// The weight of the heap's first so many objects.
+    weighed: (usize, usize),
+    collect_at: usize,
+}
+
+impl<'r> Machine<'r> {
+    /// A run at its start. The outcome is `Moved`, or `Failed` if it fails before any step.
+    pub fn boot(runtime: &'r Runtime, chooser: &mut dyn Chooser, effects: &mut Effects) -> (Machine<'r>, Outcome) {
+        effects.clear();
+        let (state, outcome) = boot(runtime, chooser, effects);
+        let names = vec!["main".to_owned()];
+        let mut machine = Machine { runtime, state, names, weighed: (0, 0), collect_at: FIRST_COLLECTION };
+        let outcome = machine.after_step(outcome, effects);
+        (machine, outcome)
+    }
+
+    pub fn code(&self) -> &'r Code {
+        &self.runtime.code
+    }
+
+    /// The name of the process that has, or last had, this place.
+    pub fn name(&self, pid: Pid) -> &str {
+        self.names.get(pid.index()).map_or("", String::as_str)
+    }
+
+    /// Takes a step and tests the invariants. If the actor is unable, nothing has changed.
+    #[inline]
+    pub fn step(&mut self, actor: Actor, chooser: &mut dyn Chooser, effects: &mut Effects) -> Outcome {
+        effects.clear();
+        if is_held_off(self.code(), &mut self.state, actor) {
+            return Outcome::Unable;
+        }
+        let outcome = if matches!(actor, Actor::Process(pid) if self.is_guarded(pid)) {
+            let mut journal = Journal::new(&mut self.state);
+            let outcome = step(self.runtime, &mut journal, actor, chooser, effects);
+            if outcome == Outcome::Unable {
+                journal.undo();
+            }
+            outcome
+        } else {
+            step(self.runtime, &mut self.state, actor, chooser, effects)
+        };
+        self.after_step(outcome, effects)
+    }
+
+    /// What a step would do, without taking it. Interrupts and invariants play no part.
+    pub fn preview(&mut self, actor: Actor, chooser: &mut dyn Chooser, effects: &mut Effects) -> Outcome {
+        effects.clear();
+        let mut journal = Journal::new(&mut self.state);
+        let outcome = step(self.runtime, &mut journal, actor, chooser, effects);
+        journal.undo();
+        outcome
+    }
+
+    #[inline]
+    fn is_guarded(&self, pid: Pid) -> bool {
+        self.state.process(pid).is_some_and(|process| self.code().origin(process.pc).guarded)
+    }
+
+    /// Whether a process is able to move, as fairness counts it: disabled interrupts play no part.
+    #[inline]
+    pub fn is_able(&mut self, pid: Pid) -> bool {
+        let is_running = self.state.process(pid).is_some_and(|process| process.status == Status::Running);
+        is_running && (!self.is_guarded(pid) || self.passes_guard(pid))
+    }
+
+    fn passes_guard(&mut self, pid: Pid) -> bool {
+        let (mut odometer, mut effects) = (Odometer::default(), Effects::default());
+        for _ in 0..MAX_GUARD_TRIES {
+            if self.preview(Actor::Process(pid), &mut odometer, &mut effects) != Outcome::Unable {
+                return true;
+            }
+            if !odometer.advance() {
+                return false;
+            }
+        }
+        true
+    }
+
+    /// Every actor that can take a step now, by process, and for each its step, its drain and its crash.
+    #[inline]
+    pub fn list_actors(&mut self, actors: &mut Vec<Actor>) {
+        actors.clear();
+        let may_crash = self.state.kernel.crashes < self.code().settings.crashes;
+        for pid in (0..self.state.process_count()).map(Pid) {
+            let Some(process) = self.state.process(pid) else { continue };
+            let (buffers, runs) = (!process.buffer.is_empty(), process.status == Status::Running);
+            if runs && !is_held_off(self.code(), &mut self.state, Actor::Process(pid)) && self.is_able(pid) {
+                actors.push(Actor::Process(pid));
+            }
+            if buffers {
+                actors.push(Actor::Drain(pid));
+            }
+            if runs && may_crash {
+                actors.push(Actor::Crash(pid));
+            }
+        }
+    }
+
+    /// Whether a claim's condition is true now.
+    pub fn holds(&mut self, function: u32) -> Result<bool, Box<Failure>> {
+        let objects = self.state.heap.len();
+        let truth = evaluate(self.runtime, &mut self.state, function);
+        self.state.heap.truncate(objects);
+        truth
+    }
+
+    #[inline]
+    fn after_step(&mut self, outcome: Outcome, effects: &Effects) -> Outcome {
+        if outcome == Outcome::Unable {
+            return outcome;
+        }
+        let started = effects.events.iter().filter_map(|(_, event)| match event {
+            Event::Started(pid, name) => Some((*pid, name)),
+            _ => None,
+        });
+        // The names that earlier holders of these places had are free again.
+        started.clone().for_each(|(pid, _)| self.names.get_mut(pid.index()).into_iter().for_each(String::clear));
+        started.for_each(|(pid, name)| self.christen(pid, name));
+        if outcome != Outcome::Moved {
+            return outcome;
+        }
+        self.test_claims().and_then(|()| self.tend_heap()).map_or_else(Outcome::Failed, |()| Outcome::Moved)
+    }
+
+    #[inline]
+    fn test_claims(&mut self) -> Result<(), Box<Failure>> {
+        let code = self.code();
+        for (index, claim) in code.claims.iter().enumerate() {
+            for function in claim.kind.conditions() {
+                let truth = self.holds(function)?;
+                if !truth && claim.kind.is_invariant() {
+                    return Err(Box::new(Failure::of_invariant(code, index, function)));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Two that run side by side never share a name: the second `worker` is `worker#2`.
+    fn christen(&mut self, pid: Pid, name: &str) {
+        if self.names.len() <= pid.index() {
+            self.names.resize(pid.index() + 1, String::new());
+        }
+        let present = |other: usize| {
+            other != pid.index() && self.state.process(Pid(other as u32)).is_some_and(|it| it.status != Status::Gone)
+        };
+        let namesakes =
+            self.names.iter().enumerate().filter(|(other, taken)| taken.starts_with(name) && present(*other));
+        let taken: rustc_hash::FxHashSet<&str> = namesakes.map(|(_, taken)| taken.as_str()).collect();
+        let mut candidates = std::iter::once(name.to_owned()).chain((2..).map(|count| format!("{name}#{count}")));
+        self.names[pid.index()] = candidates.find(|candidate| !taken.contains(candidate.as_str())).unwrap_or_default();
+    }
+
+    #[inline]
+    fn tend_heap(&mut self) -> Result<(), Box<Failure>> {
+        if self.state.heap.len() == self.weighed.0 {
+            return Ok(());
+        }
+        let weigh = |objects: &[Object]| objects.iter().map(Object::weight).sum::<usize>();
+        let (counted, weight) = Some(self.weighed).filter(|it| it.0 <= self.state.heap.len()).unwrap_or_default();
+        let mut weight = weight + weigh(&self.state.heap[counted..]);
+        if self.state.heap.len() >= self.collect_at || weight > 2 * MAX_HEAP_CELLS {
+            self.state.collect_garbage();
+            weight = weigh(&self.state.heap);
+            self.collect_at = FIRST_COLLECTION.max(2 * self.state.heap.len());
+            if weight > MAX_HEAP_CELLS {
+                let fault = Fault::Limit("the objects in use have too many cells", MAX_HEAP_CELLS as u64);
+                let pc = self.code().functions[self.code().entry as usize].code.start;
+                return Err(Box::new(Failure { process: None, pc, fault }));
+            }
+        }
+        self.weighed = (self.state.heap.len(), weight);
+        Ok(())
+    }
+}

@@ -1,0 +1,34 @@
+//! What one step does. The one interpreter acts on a [`World`]: a plain state, a recorded one, or real atomics.
+
+mod access;
+mod arithmetic;
+mod builtins;
+mod choice;
+mod event;
+mod fault;
+mod heap;
+mod interleaving;
+mod interpreter;
+mod journal;
+pub mod limits;
+mod machine;
+pub mod primitives;
+mod process;
+mod reach;
+mod state;
+mod successors;
+mod world;
+
+pub use access::Update;
+pub use choice::{ChoiceKind, Chooser, Odometer, Script};
+pub use event::{Effects, Event};
+pub use fault::{Failure, Fault};
+pub use heap::{HoldsObjects, Object};
+pub use interleaving::{Actor, Outcome, Store, evaluate, is_held_off, step};
+pub use interpreter::{Interpreter, Pace, Stop};
+pub use machine::Machine;
+pub use process::{Hold, Locals, Pid, Process, Role, Status, Wait};
+pub use reach::Runtime;
+pub use state::{Kernel, State};
+pub use successors::{Move, Successor};
+pub use world::World;

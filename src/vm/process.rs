@@ -1,0 +1,213 @@
+//! One process's own state: its place, its locals, and what it holds.
+
+use std::sync::Arc;
+
+use crate::bytecode::{Code, Instruction, ObjectId, Reference, Value};
+
+/// A process's place in the state. The first runs the top-level statements, so a program sees numbers one lower.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Pid(pub u32);
+
+impl Pid {
+    pub const MAIN: Pid = Pid(0);
+
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+
+    /// What `getpid()` gives.
+    pub fn number(self) -> i64 {
+        i64::from(self.0) - 1
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Status {
+    /// It can move, unless it stands at a false guard.
+    Running,
+    /// It is queued or suspended. Its place is already past the operation.
+    Blocked(Wait),
+    /// It waits for its branches.
+    Joining,
+    /// It has run out of code, and ends when its store buffer is empty.
+    Draining,
+    Ended,
+    /// It has ended, and its number is free again.
+    Gone,
+    Crashed,
+}
+
+/// The operation that a process is blocked in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Wait {
+    Down(ObjectId),
+    /// An up on a binary semaphore at 1.
+    Up(ObjectId),
+    /// To enter the monitor with this lock.
+    Entry(ObjectId),
+    /// On a condition, or after a signal-and-continue in the entry queue.
+    Condition(ObjectId),
+    /// To go on after its signal, in the monitor with this lock.
+    Urgent(ObjectId),
+    Channel(ObjectId),
+    /// For a message from this process, or from any.
+    Message(Option<Pid>),
+    /// For this process to receive its message.
+    Delivery(Pid),
+    Wakeup,
+}
+
+/// What is fixed about a process when it starts.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Role {
+    /// The critical sections that it can reach. With any, it is a competitor.
+    pub sections: Vec<u32>,
+    /// It is a daemon, or a daemon's branch.
+    pub daemon: bool,
+    /// The process that waits for it to end.
+    pub parent: Option<Pid>,
+    pub priority: i64,
+}
+
+/// A monitor that a process has entered or queues for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Hold {
+    pub monitor: ObjectId,
+    pub lock: ObjectId,
+    /// How many calls deep it entered.
+    pub depth: u32,
+    /// It has left with a signal-and-return.
+    pub given_away: bool,
+}
+
+/// A call that waits for another to return. `pc` is that of its `Call`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Frame {
+    pub pc: u32,
+    pub base: u32,
+}
+
+/// Which locals tell states apart.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Locals {
+    /// Those that may still be read.
+    Live,
+    /// All that are in scope, as in the textbook's diagrams.
+    Named,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Process {
+    pub status: Status,
+    pub pc: u32,
+    /// The first register of the running call.
+    pub base: u32,
+    pub callers: Vec<Frame>,
+    pub registers: Vec<Value>,
+    /// Between steps it is above 0 only after a `suspend` inside an atomic action.
+    pub atomic_depth: u32,
+    /// Innermost last.
+    pub monitors: Vec<Hold>,
+    /// The critical blocks that it is in.
+    pub sections: Vec<u32>,
+    /// Its writes that others cannot see yet, oldest first.
+    pub buffer: Vec<(Reference, Value)>,
+    pub role: Arc<Role>,
+}
+
+impl Process {
+    pub fn new(code: &Code, function: u32, arguments: &[Value], role: Arc<Role>) -> Process {
+        let function = &code.functions[function as usize];
+        let mut registers = arguments.to_vec();
+        registers.resize(function.registers as usize, Value::ZERO);
+        Process {
+            status: Status::Running,
+            pc: function.code.start,
+            base: 0,
+            callers: Vec::new(),
+            registers,
+            atomic_depth: 0,
+            monitors: Vec::new(),
+            sections: Vec::new(),
+            buffer: Vec::new(),
+            role,
+        }
+    }
+
+    pub fn has_ended(&self) -> bool {
+        matches!(self.status, Status::Ended | Status::Gone)
+    }
+
+    /// The instruction that it stands at, or is blocked in.
+    pub fn place(&self) -> u32 {
+        self.pc - u32::from(matches!(self.status, Status::Blocked(_) | Status::Joining))
+    }
+
+    /// Its calls, outermost first.
+    pub fn frames(&self) -> impl DoubleEndedIterator<Item = Frame> {
+        self.callers.iter().copied().chain([Frame { pc: self.place(), base: self.base }])
+    }
+
+    /// The instruction that it has come to and not yet run. A crashed process stays where it was.
+    fn standing_at(&self, code: &Code) -> Option<Instruction> {
+        let stands = matches!(self.status, Status::Running | Status::Crashed) && self.atomic_depth == 0;
+        stands.then(|| code.instructions[self.pc as usize])
+    }
+
+    /// The critical sections that it is inside.
+    pub fn inside(&self, code: &Code) -> impl Iterator<Item = u32> {
+        let mark = match self.standing_at(code) {
+            Some(Instruction::CriticalMark { section }) => Some(section),
+            _ => None,
+        };
+        self.sections.iter().copied().chain(mark)
+    }
+
+    pub fn rests(&self, code: &Code) -> bool {
+        self.standing_at(code) == Some(Instruction::NonCriticalMark)
+    }
+
+    /// Whether its place alone shows that it waits: it is queued, at an `await`, or in a loop that only waits.
+    pub fn stands_waiting(&self, code: &Code) -> bool {
+        matches!(self.status, Status::Blocked(_))
+            || code.origin(self.place()).awaits
+            || self.frames().any(|frame| code.origin(frame.pc).in_waiting_loop)
+    }
+
+    /// Lets it go on. `gift` is the result of the operation that it was blocked in.
+    pub fn wake(&mut self, code: &Code, gift: &[Value]) {
+        if self.status == Status::Crashed {
+            return;
+        }
+        if let Instruction::Builtin { to, .. } = code.instructions[self.place() as usize] {
+            let results = &mut self.registers[(self.base + to.first) as usize..][..to.count as usize];
+            results.iter_mut().zip(gift).for_each(|(register, value)| *register = *value);
+        }
+        self.status = Status::Running;
+    }
+
+    /// Clears the registers that are not to tell states apart.
+    pub fn forget_dead_locals(&mut self, code: &Code, locals: Locals) {
+        let mut kept = vec![Value::ZERO; self.registers.len()];
+        let finished = matches!(self.status, Status::Draining | Status::Ended | Status::Gone | Status::Crashed);
+        // A caller is past its call, but its scope and the call's result are judged from where it will go on.
+        let frames = self.callers.iter().map(|frame| (frame.pc + 1, frame.base)).chain([(self.pc, self.base)]);
+        for (pc, base) in frames.filter(|_| !finished || locals == Locals::Named) {
+            let mut keep = |first: u32, count: u32| {
+                let cells = (base + first) as usize..(base + first + count) as usize;
+                kept[cells.clone()].copy_from_slice(&self.registers[cells]);
+            };
+            if !finished {
+                code.live_registers(pc).iter().for_each(|&register| keep(register, 1));
+            }
+            let in_call = base != self.base;
+            for local in &code.function_at(pc).locals {
+                let in_scope = local.scope.contains(&(pc - u32::from(in_call)));
+                if in_scope && (local.addressed || (locals == Locals::Named && !local.variable.hidden)) {
+                    keep(local.variable.offset, if local.boxed { 1 } else { code.shapes.cells(local.variable.shape) });
+                }
+            }
+        }
+        self.registers = kept;
+    }
+}
