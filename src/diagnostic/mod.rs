@@ -2,9 +2,11 @@
 
 pub mod codes;
 mod load;
+mod render;
 
 use crate::source::Span;
 pub use codes::Code;
+pub use render::{ErrorFormat, render, to_json};
 
 /// Whether a diagnostic stops the program from running.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -88,7 +88,7 @@ pub enum StmtKind {
         value: Expr,
     },
     /// Any expression on its own: a call, a name (`think`, `nothing`, `other_code...`, `fence`), or a mistake (`x == 1`).
-    /// `print x, y`, `signal c` (also `wait c`, `notify c`, `signal_all c`), `assert e` and `throw "why"` are calls.
+    /// `print x, y`, `signal c`, `assert e` and `throw "why"` are calls.
     Expr(Expr),
     /// `cout << a << endl`: the operands, with `endl` as a plain name.
     Cout(Vec<Expr>),
@@ -407,7 +407,7 @@ pub enum ExprKind {
 pub enum UnaryOp {
     /// A unary `+` leaves no trace.
     Negate,
-    /// `!` and `¬` bind as in C. `not` binds more loosely than a comparison: `not a = b` is `not (a = b)`.
+    /// `!` binds as in C. `not` and `¬` bind more loosely than a comparison: `not a = b` is `not (a = b)`.
     Not,
     Complement,
     /// `&x`.

@@ -8,41 +8,35 @@ const REMAINDER: &[&str] = &["remainder", "restante", "rimanente"];
 const SECTION: &[&str] =
     &["section", "region", "code", "sezione", "regione", "codice", "sección", "seccion", "región", "código", "codigo"];
 
-/// Words that make a name the protocol round a section (`enter_critical_section`), and not the section itself.
-const PROTOCOL: &[&str] = &[
-    "enter", "entry", "entering", "exit", "exiting", "leave", "leaving", "begin", "end", "request", "release",
-    "before", "after", "entra", "entrata", "ingresso", "esci", "uscita", "entrar", "entrada", "salir", "salida",
-];
-
 /// The mark whose words a name or a phrase holds: `some_non_critical_code`, `criticalSection`, `sezione critica 2`.
 pub fn mark_in(text: &str) -> Option<Mark> {
     let words = words(text);
     let has = |list: &[&str]| words.iter().any(|word| list.contains(&word.as_str()));
-    if has(PROTOCOL) || !(has(SECTION) || words.iter().all(|word| is_mark_word(word))) {
-        return None;
-    }
     match words.iter().position(|word| CRITICAL.contains(&word.as_str())) {
         Some(at) if words[..at].iter().any(|word| NEGATIONS.contains(&word.as_str())) => Some(Mark::NonCritical),
         Some(_) => Some(Mark::Critical),
-        None => has(REMAINDER).then_some(Mark::NonCritical),
+        None => (has(REMAINDER) && (has(SECTION) || words.len() == 1)).then_some(Mark::NonCritical),
     }
 }
 
 /// The mark that a text spells when it holds nothing else but punctuation: `!!critical-section!!`.
 pub(super) fn exact_mark(text: &str) -> Option<Mark> {
-    let words = words(text);
-    (words.len() > 1 && words.iter().all(|word| is_mark_word(word))).then(|| mark_in(text)).flatten()
+    mark_in(text).filter(|&mark| is_mark_phrase(text) && (mark == Mark::NonCritical || words(text).len() > 1))
 }
 
-fn is_mark_word(word: &str) -> bool {
-    [CRITICAL, NEGATIONS, REMAINDER, SECTION].iter().any(|list| list.contains(&word))
+/// Whether a text has words, and each is one of a mark's.
+pub(super) fn is_mark_phrase(text: &str) -> bool {
+    let words = words(text);
+    let lists = [CRITICAL, NEGATIONS, REMAINDER, SECTION];
+    !words.is_empty() && words.iter().all(|word| lists.iter().any(|list| list.contains(&word.as_str())))
 }
 
 /// The words in lower case, parted at anything but a letter, at a rise to upper case, and inside `noncritical`.
 fn words(text: &str) -> Vec<String> {
     let mut spaced = String::new();
     let mut after_lower_case = false;
-    for letter in text.chars() {
+    // An accent may be a character of its own, after its letter.
+    for letter in text.chars().filter(|&letter| letter != '\u{301}') {
         if !letter.is_alphabetic() || (after_lower_case && letter.is_uppercase()) {
             spaced.push(' ');
         }

@@ -1,60 +1,108 @@
-//! The lexer, the token passes, the parser and the syntax tree.
+//! Text to a syntax tree: the lexer, the token passes (phrases, then layout) and the grammar.
 
+mod actions;
 pub mod ast;
+mod errors;
+mod foreign;
+mod keywords;
+mod layout;
+mod lexer;
 mod marks;
+mod phrases;
+mod survey;
+#[cfg(test)]
+mod tests;
+mod token;
+
+lalrpop_util::lalrpop_mod!(
+    #[allow(clippy::all)]
+    grammar,
+    "/conc.rs"
+);
 
 use crate::diagnostic::Diagnostic;
-use crate::source::{FileId, Sources};
+use crate::source::{FileId, Sources, Span};
+pub use keywords::KEYWORDS;
+use lalrpop_util::ParseError;
+use layout::MarkComment;
 pub use marks::mark_in;
-
-/// The words that can start a statement, for near misses.
-pub const KEYWORDS: &[&str] = &[
-    "atomic",
-    "await",
-    "begin",
-    "break",
-    "chan",
-    "class",
-    "cobegin",
-    "coend",
-    "const",
-    "continue",
-    "critical",
-    "daemon",
-    "elif",
-    "else",
-    "enum",
-    "eventually",
-    "for",
-    "forever",
-    "global",
-    "if",
-    "import",
-    "invariant",
-    "local",
-    "loop",
-    "monitor",
-    "option",
-    "parbegin",
-    "parend",
-    "procedure",
-    "process",
-    "program",
-    "receive",
-    "repeat",
-    "return",
-    "send",
-    "shared",
-    "skip",
-    "struct",
-    "thread",
-    "typedef",
-    "until",
-    "var",
-    "while",
-];
+use survey::{Names, Survey};
+use token::{Kind, Terminal};
 
 /// Reads one file. The diagnostics are in source order.
-pub fn parse(_sources: &Sources, _file: FileId) -> (ast::File, Vec<Diagnostic>) {
-    (ast::File::default(), Vec::new()) // SCAFFOLD: until the grammar lands
+pub fn parse(sources: &Sources, file: FileId) -> (ast::File, Vec<Diagnostic>) {
+    let text = sources.file(file).text.as_str();
+    let Reading { terminals, comments, diagnostics } = read_with_any_tabs(text, file);
+    let mut builder = actions::Builder { text, file, diagnostics };
+    let stream = terminals.into_iter().map(|terminal| (terminal.span.start, terminal, terminal.span.end));
+    let statements = grammar::FileParser::new().parse(&mut builder, stream).unwrap_or_else(|error| {
+        let span = match error {
+            ParseError::UnrecognizedToken { token, .. } | ParseError::ExtraToken { token } => token.1.span,
+            _ => Span::new(file, text.len(), text.len()),
+        };
+        builder.diagnostics.push(errors::out_of_place(span));
+        Vec::new()
+    });
+    let mut diagnostics = builder.diagnostics;
+    diagnostics.sort_by_key(|diagnostic| diagnostic.primary.span);
+    (ast::File { statements, comments }, diagnostics)
+}
+
+/// What the token passes make of a file.
+struct Reading<'a> {
+    terminals: Vec<Terminal<'a>>,
+    comments: Vec<ast::Comment>,
+    diagnostics: Vec<Diagnostic>,
+}
+
+fn read(text: &str, file: FileId, tab_width: u32) -> Reading<'_> {
+    let lexed = lexer::lex(text, file, tab_width);
+    let marks = lexed.comments.iter().filter(|(comment, _)| marks::exact_mark(&comment.text).is_some());
+    let marks: Vec<_> = marks.map(|(comment, indent)| MarkComment { span: comment.span, indent: *indent }).collect();
+    let comments = lexed.comments.into_iter().map(|(comment, _)| comment).collect();
+
+    let tokens = phrases::join_phrases(text, &lexed.tokens);
+    let names = Names::of(&tokens);
+    let tokens = phrases::lift_labels(&tokens, |name| names.is_type(name));
+    let survey = Survey::of(&tokens, names);
+
+    let unclosed_comment = tokens.iter().rev().take(2).find(|token| token.kind == Kind::UnclosedComment);
+    let (terminals, diagnostics) =
+        match foreign::listing(&tokens, &survey).or_else(|| unclosed_comment.copied().and_then(errors::unreadable)) {
+            Some(error) => (Vec::new(), vec![error]),
+            None => layout::lay_out(text, tokens, &survey, &marks),
+        };
+    Reading { terminals, comments, diagnostics }
+}
+
+/// Reads a file with each usual width of a tab, and refuses it if they disagree.
+fn read_with_any_tabs(text: &str, file: FileId) -> Reading<'_> {
+    const USUAL: u32 = 4;
+    const CLASSIC: u32 = 8;
+    const NARROW: u32 = 2;
+    let mut reading = read(text, file, USUAL);
+    if !text.contains('\t') {
+        return reading;
+    }
+    for width in [CLASSIC, NARROW] {
+        let other = read(text, file, width);
+        // Few set their tabs that narrow, so such a reading counts only where nothing speaks against it.
+        if width == NARROW && !other.diagnostics.is_empty() {
+            continue;
+        }
+        if let Some(span) = first_difference(&reading.terminals, &other.terminals) {
+            reading.diagnostics.retain(|earlier| {
+                earlier.is_error() && other.diagnostics.iter().take(100).any(|same| same.primary == earlier.primary)
+            });
+            reading.diagnostics.push(errors::tab_width(span, (USUAL.min(width), USUAL.max(width))));
+            break;
+        }
+    }
+    reading
+}
+
+/// The first token of the text that two readings put in different blocks.
+fn first_difference(one: &[Terminal], other: &[Terminal]) -> Option<Span> {
+    let at = one.iter().zip(other).position(|(a, b)| a != b)?;
+    Some(one[at..].iter().find(|terminal| !terminal.text.is_empty()).unwrap_or(&one[at]).span)
 }

@@ -1,3 +1,36 @@
 //! Codes of reading and parsing: E001 to E099 and W001 to W099.
 
-codes! {}
+codes! {
+    UNREADABLE_FILE = "E001";
+    FILE_TOO_LARGE = "E002";
+    TOO_DEEP = "E003";
+    STRAY_CHARACTER = "E004";
+    UNCLOSED = "E005";
+    UNOPENED = "E006";
+    MISSING_VALUE = "E007";
+    MALFORMED = "E008";
+    RUN_ON = "E009";
+    MISSPELT_KEYWORD = "E010";
+    ASSIGNMENT_AS_VALUE = "E011";
+    MISSING_BODY = "E012";
+    TAB_WIDTH = "E013";
+    AMBIGUOUS_ARMS = "E014";
+    BAD_NUMBER = "E015";
+    BARE_PROSE = "E016";
+    ELIDED_ITEMS = "E017";
+    PASCAL = "E020";
+    ASSEMBLY = "E021";
+    CSP = "E022";
+    GUARDED_COMMAND = "E023";
+    ADA = "E024";
+    GOTO = "E025";
+    POINTER_ARITHMETIC = "E026";
+    REAL_NUMBER = "E027";
+    TWO_COLUMNS = "E028";
+    OTHER_LANGUAGE = "E029";
+    INDENTATION_WINS = "W001";
+    UNEVEN_INDENTATION = "W002";
+    ONE_LINE_BODY = "W003";
+    SINGLE_ARM = "W004";
+    LABEL_AS_PROCESS = "W005";
+}

@@ -1,0 +1,33 @@
+//! The terminal's format, drawn by ariadne.
+
+use super::excerpt::{Excerpt, printable};
+use crate::diagnostic::Diagnostic;
+use ariadne::{Color, Config, IndexType, Label, Report, ReportKind};
+
+pub fn render(diagnostic: &Diagnostic, excerpt: &Excerpt, advice: String, colour: bool) -> String {
+    let first = &excerpt.files[0];
+    let Some(primary) = first.labels.iter().find(|label| label.is_primary && !first.is_blank()) else {
+        // With no line to draw, ariadne would leave out the help as well.
+        return super::plain::render(diagnostic, excerpt, advice, colour);
+    };
+    let (kind, tint) =
+        if diagnostic.is_error() { (ReportKind::Error, Color::Red) } else { (ReportKind::Warning, Color::Yellow) };
+    let mut report = Report::build(kind, (first.name.clone(), primary.range.clone()))
+        .with_config(Config::default().with_color(colour).with_index_type(IndexType::Byte))
+        .with_code(diagnostic.code.id)
+        .with_message(printable(&diagnostic.message));
+    for file in &excerpt.files {
+        report.add_labels(file.labels.iter().map(|label| {
+            Label::new((file.name.clone(), label.range.clone()))
+                .with_message(if label.text.is_empty() { "here" } else { &label.text })
+                .with_color(if label.is_primary { tint } else { Color::Blue })
+        }));
+    }
+    if !advice.is_empty() {
+        report.set_help(advice);
+    }
+    let texts = ariadne::sources(excerpt.files.iter().map(|file| (file.name.clone(), file.text.clone())));
+    let mut drawn = Vec::new();
+    report.finish().write(texts, &mut drawn).expect("writing to memory cannot fail");
+    String::from_utf8_lossy(&drawn).into_owned()
+}

@@ -1,0 +1,230 @@
+//! Notations that are not in the language: how each is known, and the nearest way to say the same.
+
+use super::survey::Survey;
+use super::token::{Kind, Token};
+use crate::diagnostic::codes::syntax::*;
+use crate::diagnostic::{Code, Diagnostic};
+use crate::source::Span;
+
+/// The first sign that the whole listing is in another notation, so that reading on would only bring more errors.
+pub fn listing(tokens: &[Token], survey: &Survey) -> Option<Diagnostic> {
+    let mut lines = tokens.chunk_by(|_, next| !next.starts_line);
+    let whole = (0..tokens.len()).find_map(|at| pascal(tokens, at, survey).or_else(|| ada(&tokens[at..])));
+    whole.into_iter().chain(lines.find_map(two_columns)).min_by_key(|error| error.primary.span)
+}
+
+fn pascal(tokens: &[Token], at: usize, survey: &Survey) -> Option<Diagnostic> {
+    let after_group = |open: usize| survey.partner(open).map(|close| &tokens[close + 1]);
+    let (span, sign) = match &tokens[at..] {
+        [word, name, open, ..]
+            if word.is("program") && name.follows_as(Kind::Word) && open.follows_as(Kind::LeftRound) =>
+        {
+            (word.span.to(open.span), "`program Name(…)` is Pascal's heading")
+        }
+        [word, next, ..]
+            if word.is("array") && (next.is("of") || after_group(at + 1).is_some_and(|after| after.is("of"))) =>
+        {
+            (word.span, "`array … of` is Pascal's array type")
+        }
+        [word, dot, next, ..] if word.is("end") && dot.kind == Kind::Dot && next.starts_line => {
+            (word.span.to(dot.span), "`end.` ends a Pascal program")
+        }
+        [open, star, ..] if open.kind == Kind::LeftRound && star.kind == Kind::Star && open.touches(star) => {
+            let before_close = survey.partner(at).map(|close| &tokens[close - 1]);
+            let is_comment = before_close.map_or(!star.touches(&tokens[at + 2]), |token| token.kind == Kind::Star);
+            is_comment.then_some((open.span.to(star.span), "`(* … *)` is Pascal's comment"))?
+        }
+        _ => return None,
+    };
+    Some(Diagnostic::new(&PASCAL, span, "this is Pascal, which concvm does not read").label(sign).help(
+        "Most of a Pascal listing carries over: `begin … end`, `:=`, `var x: integer`, `cobegin … coend`.\n\
+         Change these:\n\
+         \x20   program Name(input, output)    program Name\n\
+         \x20   a: array[1..N] of integer      integer a[1..N]\n\
+         \x20   (* comment *)                  /* comment */\n\
+         \x20   end.                           end",
+    ))
+}
+
+fn ada(tokens: &[Token]) -> Option<Diagnostic> {
+    let word = tokens.first().filter(|word| word.starts_line)?;
+    let line = super::token::rest_of_line(tokens);
+    let is_unit = word.is_any(&["task", "protected", "procedure", "package"])
+        && (line.last()?.is("is") || line.get(1)?.is_any(&["body", "type"]) && line.get(2)?.kind == Kind::Word);
+    let is_accept = word.is("accept") && line.last()?.is("do");
+    (is_unit || is_accept).then(|| {
+        Diagnostic::new(&ADA, word.span.to(line[line.len() - 1].span), "this is Ada, whose tasks concvm does not read")
+            .label("Ada's notation")
+            .help(
+                "Write a task as `process Name { … }`, and a protected object as a `monitor`.\n\
+                 A rendezvous is a synchronous message: the caller does `ssend(x, Server)`, and in place of `accept` the \
+                 server does `x = srecv(ANY)`.",
+            )
+    })
+}
+
+/// Two headers or two labels on a line, far apart.
+fn two_columns(line: &[Token]) -> Option<Diagnostic> {
+    const GUTTER: u32 = 2;
+    let first = &line[0];
+    let is_header = |at: usize| {
+        line[at].is_any(&["process", "thread", "void"]) && line.get(at + 1).is_some_and(|name| name.kind == Kind::Word)
+    };
+    let letters = |text: &str| text.trim_end_matches(|digit: char| digit.is_ascii_digit()).len();
+    let is_label = |at: usize| {
+        let text = line[at].text;
+        line[at].kind == Kind::Word
+            && letters(text) < text.len()
+            && line.get(at + 1).is_some_and(|colon| colon.kind == Kind::Colon)
+    };
+    let mut depth = 0;
+    let second = (1..line.len()).find(|&at| {
+        let (before, token) = (&line[at - 1], &line[at]);
+        depth += i32::from(before.kind == Kind::LeftCurly) - i32::from(before.kind == Kind::RightCurly);
+        let is_apart = token.span.start >= before.span.end + GUTTER
+            || token.column >= before.column + before.text.len() as u32 + GUTTER;
+        let is_finished = depth <= 0 && matches!(before.kind, Kind::RightCurly | Kind::Semicolon | Kind::Or);
+        let is_other_label = is_label(at)
+            && (first.label.is_some()
+                && (depth == 0 && !matches!(before.kind, Kind::Semicolon | Kind::Colon | Kind::RightRound)
+                    || first.kind == Kind::Skip));
+        is_apart && ((is_header(0) && is_header(at) && !is_finished) || is_other_label)
+    })?;
+    Some(columns(line[second].span).also(first.span, "the first column"))
+}
+
+pub fn columns(second: Span) -> Diagnostic {
+    Diagnostic::new(&TWO_COLUMNS, second, "this listing is set in two columns")
+        .label("the second column starts here")
+        .help(
+            "A book prints processes side by side to save room, but a file is read line by line.\n\
+         Put the second process below the first, each under its own `process Name` header.",
+        )
+}
+
+/// The error for a statement, given up to its `;` or the end of its line, whose first word is another language's.
+pub fn statement(line: &[Token], survey: &Survey) -> Option<Diagnostic> {
+    let (word, next) = (line.first()?, line.get(1));
+    let then_word = next.is_some_and(|next| next.kind == Kind::Word);
+    if survey.is_type(word.text) {
+        return None;
+    }
+    let message = line
+        .iter()
+        .position(|token| matches!(token.kind, Kind::Question | Kind::Equal | Kind::LeftRound | Kind::Assign));
+    let question =
+        message.filter(|&at| line[at].kind == Kind::Question && !line.iter().any(|token| token.kind == Kind::Colon));
+    if let Some(at) = question.filter(|_| !then_word) {
+        return Some(csp(line[at]));
+    }
+    if word.is("goto") && next.is_some_and(|next| matches!(next.kind, Kind::Word | Kind::Integer))
+        || (word.is("go") && next?.is("to"))
+    {
+        return Some(goto(word.span));
+    }
+    if word.is_any(MNEMONICS) && then_word && line[1..].iter().any(is_register) {
+        return Some(assembly(word.span.to(line[line.len() - 1].span)));
+    }
+    let is_defined = survey.defines(word.text) && word.text != "switch" && word.text != "synchronized";
+    let stands_alone = next.is_none_or(|next| matches!(next.kind, Kind::LeftRound | Kind::Word));
+    let synchronized = line.iter().take(3).find(|token| token.is("synchronized"));
+    match synchronized {
+        Some(word) if line.len() > 1 && stands_alone => Some(other_language(
+            word.span,
+            "Java's `synchronized`",
+            "Write the class as a `monitor`: each of its procedures then runs under the monitor's lock.\nWait and signal on a `condition`, with `option signal continue` for Java's rule.",
+        )),
+        _ if word.is("switch") && next?.kind == Kind::LeftRound && !is_defined && survey.defines(word.text) => {
+            Some(other_language(word.span, "`switch`", "Write `if (x == 1) { … } else if (x == 2) { … } else { … }`."))
+        }
+        _ => None,
+    }
+}
+
+const MNEMONICS: &[&str] =
+    &["load", "store", "mov", "move", "add", "sub", "inc", "dec", "cmp", "tsl", "xchg", "ld", "st", "lw", "sw", "addi"];
+
+fn is_register(token: &Token) -> bool {
+    let number = token.text.trim_start_matches(['r', 'R']).trim_start_matches("egister").trim_start_matches("eg");
+    let is_numbered = number.len() < token.text.len() && number.chars().all(|digit| digit.is_ascii_digit());
+    token.kind == Kind::Word && (is_numbered || token.is_any(&["register", "eax", "ebx", "ax", "bx"]))
+}
+
+fn assembly(span: Span) -> Diagnostic {
+    Diagnostic::new(&ASSEMBLY, span, "this is assembly language, which concvm does not read").label("a machine instruction").help(
+        "Make each register a local variable: `load R1,n` is `r1 = n`, `add R1,#1` is `r1 = r1 + 1`, and `store R1,n` is \
+         `n = r1`.\nOr just write `n = n + 1`: its read and its write are separate steps already.",
+    )
+}
+
+fn goto(span: Span) -> Diagnostic {
+    Diagnostic::new(&GOTO, span, "`goto` is not in the language").label("a jump to a label").help(
+        "To jump back, put the statements in a loop: `do { … } while (again)`, or `while (true) { … }` with `continue` to \
+         start again and `break` to leave.\nTo jump forward, put the statements that are skipped under an `if`.",
+    )
+}
+
+pub fn csp(sign: Token) -> Diagnostic {
+    let (what, instead) = match sign.kind {
+        Kind::Bang => ("output", "`Dest!x` sends and waits until it is received. Write `ssend(x, Dest)`."),
+        _ => ("input", "`Source?x` receives what another process sends. Write `x = srecv(Source)`."),
+    };
+    Diagnostic::new(&CSP, sign.span, format!("CSP's {what} command `{}` is not in the language", sign.text))
+        .label("CSP's notation")
+        .help(format!("{instead}\nFor a channel, declare `chan c(int)` and write `send c(x)` and `receive c(x)`."))
+}
+
+/// Whether two tokens start a statement as `[]`, `□` or `*[` do.
+pub fn starts_guard(token: Token, next: Token) -> bool {
+    let pair = (token.kind, next.kind);
+    ["□", "▯", "⫿"].contains(&token.text)
+        || matches!(pair, (Kind::LeftSquare, Kind::RightSquare) | (Kind::Star, Kind::LeftSquare))
+}
+
+pub fn guarded_command(span: Span) -> Diagnostic {
+    Diagnostic::new(&GUARDED_COMMAND, span, "guarded commands are not in the language").label("a choice among guards").help(
+        "Write `if B1 -> S1 [] B2 -> S2 fi` as `if (B1) S1; else if (B2) S2;`, and `do … od` as that inside \
+         `while (B1 || B2)`.\nWhere both guards can be true, let `choose(true, false)` decide. To wait for a guard, write \
+         `<await (B) S>`.",
+    )
+}
+
+pub fn pointer_arithmetic(span: Span) -> Diagnostic {
+    Diagnostic::new(&POINTER_ARITHMETIC, span, "pointer arithmetic is not in the language").label("this moves a pointer").help(
+        "A pointer here refers to one variable and cannot move on to the next.\nPass the array and an index, and write \
+         `cells[i + 1]`. To add one to the variable that `p` refers to, write `(*p)++`.",
+    )
+}
+
+pub fn is_real_type(token: &Token) -> bool {
+    token.is_any(&["float", "double", "real"])
+}
+
+pub fn real_number(token: Token) -> Diagnostic {
+    Diagnostic::new(&REAL_NUMBER, token.span, "real numbers are not in the language")
+        .label(if token.kind == Kind::Real { "a number with a fraction" } else { "a type of numbers with fractions" })
+        .help(
+            "Every number is an integer, so that states can be compared exactly.\nCount in a smaller unit: `int cents = 25` \
+             for 0.25. For something that happens by chance, write `if (choose(true, false))`.",
+        )
+}
+
+pub fn inheritance(span: Span) -> Diagnostic {
+    other_language(
+        span,
+        "`extends`",
+        "A class here inherits nothing: copy into it the fields and methods that it needs.\nFor a class that extends \
+         `Thread`, write `process Name { … }` round the statements of its `run`.",
+    )
+}
+
+fn other_language(span: Span, what: &str, help: &str) -> Diagnostic {
+    Diagnostic::new(&OTHER_LANGUAGE, span, format!("{what} is not in the language"))
+        .label("from another language")
+        .help(help)
+}
+
+/// Whether one error of this kind says enough about a run of them.
+pub fn is_reported_once(code: &Code) -> bool {
+    [&ASSEMBLY, &GUARDED_COMMAND, &TWO_COLUMNS].contains(&code)
+}

@@ -1,0 +1,306 @@
+//! Lists of statements: between brackets or keywords, or indented under a header.
+
+use super::indentation::{Header, Role};
+use super::{Layout, Parsed, Place};
+use crate::syntax::errors;
+use crate::syntax::keywords::CLOSERS;
+use crate::syntax::token::{Kind, Token};
+
+/// What ends a list of statements.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Closer {
+    Brace,
+    End,
+    Coend,
+    Oc,
+    Angle,
+    Until,
+}
+
+impl Closer {
+    pub fn matches(self, token: &Token) -> bool {
+        match self {
+            Closer::Brace => token.kind == Kind::RightCurly,
+            Closer::End => token.is("end"),
+            Closer::Coend => token.is_any(&["coend", "parend"]),
+            Closer::Oc => token.is("oc"),
+            Closer::Angle => matches!(token.kind, Kind::Greater | Kind::ShiftRight),
+            Closer::Until => token.is_any(&["until", "forever"]),
+        }
+    }
+}
+
+/// Words that may follow `end` to say what it ends.
+const ENDED: &[&str] = &["if", "while", "for", "loop", "process", "monitor", "class", "procedure", "function"];
+
+/// The same, as one word.
+const END_WORDS: &[&str] = &["endif", "endwhile", "endfor", "endloop", "fi", "od"];
+
+impl<'a> Layout<'a, '_> {
+    pub(super) fn file(&mut self) {
+        if self.peek().is("program") && self.is_name(self.at + 1) && !self.ahead(1).starts_line {
+            self.at += 2;
+            self.drop_if(|token| token.follows_as(Kind::Semicolon) || token.follows_as(Kind::Colon));
+        }
+        if self.at_kind(Kind::LeftCurly) {
+            self.delimited(Closer::Brace, Place::TopLevel);
+        }
+        while !self.at_kind(Kind::EndOfFile) {
+            self.margin = 1;
+            if self.at_begin() {
+                self.delimited(Closer::End, Place::TopLevel);
+            } else if self.at_closer() {
+                self.stray_closer();
+            } else {
+                self.statement(Place::TopLevel);
+            }
+        }
+    }
+
+    pub(super) fn at_begin(&self) -> bool {
+        self.peek().is("begin") && !self.is_used_as_name(self.at)
+    }
+
+    pub(super) fn at_block(&self) -> bool {
+        self.at_kind(Kind::LeftCurly) || self.at_begin()
+    }
+
+    /// Whether what follows a word shows it to be a variable or a function, whatever else it might be.
+    pub(super) fn is_used_as_name(&self, index: usize) -> bool {
+        let next = self.token(index + 1);
+        let applies = matches!(next.kind, Kind::LeftRound | Kind::LeftSquare | Kind::Dot | Kind::Arrow | Kind::Update);
+        let counts = next.kind == Kind::Increment && !self.token(index + 2).follows_as(Kind::Word);
+        self.is_name(index) && !next.starts_line && (applies || counts || self.assignment_length(index + 1).is_some())
+    }
+
+    /// Whether the next token ends a list of statements, or should.
+    pub(super) fn at_closer(&self) -> bool {
+        let token = self.peek();
+        match token.kind {
+            Kind::RightCurly | Kind::Greater | Kind::ShiftRight | Kind::Or | Kind::EndOfFile => true,
+            _ if token.is("forever") => {
+                let (next, header) = (self.ahead(1), self.header(Role::Loop));
+                let stands_alone = next.starts_line || next.kind == Kind::Semicolon;
+                self.open.last() == Some(&Closer::Until) && stands_alone && !self.starts_body(header, self.at + 1)
+            }
+            _ => token.is_any(CLOSERS) && !self.is_used_as_name(self.at),
+        }
+    }
+
+    /// `{ … }` or `begin … end`.
+    pub(super) fn block(&mut self, place: Place) {
+        self.lead(Kind::Open);
+        self.bracketed_statements(place);
+        self.trail(Kind::Close);
+    }
+
+    fn bracketed_statements(&mut self, place: Place) {
+        self.delimited(if self.at_begin() { Closer::End } else { Closer::Brace }, place);
+    }
+
+    /// Takes an opener, the statements after it and its closer.
+    pub(super) fn delimited(&mut self, closer: Closer, place: Place) {
+        let opener = self.at;
+        self.drop_token();
+        if self.statements_until(opener, closer, place) {
+            self.drop_closer(closer);
+        }
+    }
+
+    pub(super) fn drop_closer(&mut self, closer: Closer) {
+        self.drop_token();
+        let next = self.peek();
+        let names_definition = self.survey.defines(next.text) && self.ends_statement(self.at + 1);
+        if closer == Closer::End && !next.starts_line && names_definition {
+            self.drop_token();
+        }
+    }
+
+    pub(super) fn ends_statement(&self, index: usize) -> bool {
+        self.token(index).starts_line || self.token(index).kind == Kind::Semicolon
+    }
+
+    /// Reads up to the closer, and tells whether it is there.
+    pub(super) fn statements_until(&mut self, opener: usize, closer: Closer, place: Place) -> bool {
+        self.inside(closer, |layout| {
+            layout.statements_in(opener, closer, place, |_| false);
+            layout.check_closed(opener, closer)
+        })
+    }
+
+    pub(super) fn inside<T>(&mut self, closer: Closer, read: impl FnOnce(&mut Self) -> T) -> T {
+        self.open.push(closer);
+        let open_ifs = std::mem::take(&mut self.open_ifs);
+        let result = read(self);
+        self.open_ifs = open_ifs;
+        self.open.pop();
+        self.resume = self.at;
+        result
+    }
+
+    /// Reads statements until one of the open blocks ends, or `stops`. Gives their number.
+    pub(super) fn statements_in(
+        &mut self,
+        opener: usize,
+        closer: Closer,
+        place: Place,
+        stops: fn(&Token) -> bool,
+    ) -> usize {
+        let mut count = 0;
+        loop {
+            self.place_mark_comments(place, None);
+            let token = self.peek();
+            if stops(&token) || (closer == Closer::Brace && self.brace_is_missing(opener)) {
+                return count;
+            }
+            if !self.at_closer() {
+                count += usize::from(self.statement(place));
+            } else if self.ends_open_block(opener) {
+                return count;
+            } else {
+                self.stray_closer();
+            }
+        }
+    }
+
+    /// The body of a header that has just been read. Tells whether it was one that C would read.
+    pub(super) fn body(&mut self, mut header: Header, place: Place) -> bool {
+        self.trail(Kind::Open);
+        let on_line = |word: &'static str| move |token: &Token| token.is(word) && !token.starts_line;
+        let has_word =
+            self.drop_if(|token| token.is("then")) || (header.role == Role::Loop && self.drop_if(on_line("do")));
+        let has_colon = self.drop_if(|token| token.follows_as(Kind::Colon));
+        header.c_like &= !has_word && !has_colon;
+        if header.role == Role::Definition && self.at_kind(Kind::Semicolon) && self.body_follows(header, self.at + 1) {
+            self.drop_token();
+        }
+        self.resume = self.at;
+        if self.at_block() {
+            self.bracketed_statements(place);
+        } else if self.at_kind(Kind::Semicolon) && header.role != Role::Definition {
+            self.drop_token();
+        } else if self.at_closer() || self.at_kind(Kind::Semicolon) {
+            self.report_missing_body(header);
+        } else if !self.peek().starts_line {
+            self.body_on_header_line(header, place, has_colon);
+        } else if self.starts_body(header, self.at) {
+            self.indented_body(header, place);
+        } else {
+            self.report_missing_body(header);
+        }
+        self.trail(Kind::Close);
+        self.resume = self.at;
+        header.c_like
+    }
+
+    /// Whether a block or an indented line starts at `index`.
+    pub(super) fn body_follows(&self, header: Header, index: usize) -> bool {
+        let token = self.token(index);
+        token.kind == Kind::LeftCurly
+            || (token.is("begin") && !self.is_used_as_name(index))
+            || self.starts_body(header, index)
+    }
+
+    fn body_on_header_line(&mut self, header: Header, place: Place, has_colon: bool) {
+        let header_span = self.span_from(header.index);
+        self.statement(place);
+        let next = self.peek();
+        let more_follows = !next.starts_line && !self.at_closer() && next.kind != Kind::Semicolon;
+        if more_follows && (has_colon || header.role == Role::Definition) && self.last_slip.is_none() {
+            self.diagnostics.push(errors::one_line_body(header_span, self.source(header_span), next.span));
+        }
+        if self.ahead(1).is_any(ENDED) || self.peek().is_any(END_WORDS) {
+            self.drop_ending(header);
+        }
+    }
+
+    fn indented_body(&mut self, header: Header, place: Place) {
+        let (header_span, first) = (self.span_from(header.index), self.peek());
+        self.find_margin(header, &first);
+        let mut starts = Vec::new();
+        let mut only_declarations = true;
+        loop {
+            let edge = self.body_edge(header, &first);
+            self.place_mark_comments(place, Some(edge));
+            let (token, written) = (self.peek(), self.out.len());
+            let is_left = self.indent(&token) <= edge || self.level_by_labels(header, &token);
+            if self.at_closer() || (token.starts_line && is_left && !starts.is_empty()) {
+                break;
+            }
+            if self.statement(place) {
+                starts.push(token);
+                only_declarations &= self.out.get(written).is_some_and(|first| first.kind == Kind::Declare);
+            }
+        }
+        if header.role == Role::Definition && only_declarations && self.at_block() {
+            return self.bracketed_statements(place);
+        }
+        if self.drop_unopened_brace(header, header_span) || self.drop_ending(header) || header.role == Role::Definition
+        {
+            return;
+        }
+        let is_short = |token: &&Token| token.starts_line && self.indent(token) < self.indent(&first);
+        let uneven = starts.iter().filter(|token| token.label.is_none() && first.label.is_none()).find(is_short);
+        let text = self.source(header_span);
+        match (starts.get(1), uneven) {
+            _ if self.last_slip.is_some_and(|slip| slip >= header.index) => {}
+            (Some(second), _) if header.c_like => {
+                self.diagnostics.push(errors::indentation_wins(header_span, text, second.span))
+            }
+            (_, Some(line)) => self.diagnostics.push(errors::uneven_line(header_span, text, line.span, first.span)),
+            _ => {}
+        }
+    }
+
+    /// Takes the `end if`, `od` or `end` that some courses write under a header.
+    fn drop_ending(&mut self, header: Header) -> bool {
+        let (token, next) = (self.peek(), self.ahead(1));
+        if token.starts_line && self.indent(&token) != self.header_indent(header) {
+            return false;
+        }
+        if token.is_any(END_WORDS) && self.ends_statement(self.at + 1) {
+            self.drop_token();
+        } else if token.is("end") && next.is_any(ENDED) && !next.starts_line {
+            self.at += 2;
+        } else if token.is("end") && self.at_closer() && !self.open.contains(&Closer::End) {
+            self.drop_closer(Closer::End);
+        } else {
+            return false;
+        }
+        true
+    }
+
+    /// Hands on the comments before the next token that are marks. In an indented body, those that stand left of its
+    /// `edge` wait for an outer block.
+    fn place_mark_comments(&mut self, place: Place, edge: Option<u32>) {
+        while let [comment, rest @ ..] = self.mark_comments {
+            let is_due = comment.span.start < self.peek().span.start || self.at_kind(Kind::EndOfFile);
+            if !is_due || comment.indent.zip(edge).is_some_and(|(indent, edge)| indent <= edge && self.leaves(edge)) {
+                return;
+            }
+            self.mark_comments = rest;
+            if place == Place::Code {
+                self.emit(Kind::CommentMark, self.source(comment.span), comment.span);
+                self.emit(Kind::End, "", comment.span);
+            }
+        }
+    }
+
+    fn leaves(&self, edge: u32) -> bool {
+        self.indent(&self.peek()) <= edge
+    }
+
+    /// Forgets the comments before a definition, which are its title and no marks.
+    pub(super) fn forget_mark_comments(&mut self) {
+        let passed = self.mark_comments.partition_point(|comment| comment.span.start < self.peek().span.start);
+        self.mark_comments = &self.mark_comments[passed..];
+    }
+
+    /// Takes a `;` that ends a simple statement, or makes sure that none is needed.
+    pub(super) fn end_simple(&mut self, start: usize) -> Parsed {
+        let token = self.peek();
+        let ends_do = token.is("while") && start > 0 && self.tokens[start - 1].is("do");
+        let is_over = matches!(token.kind, Kind::Semicolon | Kind::Dots) || token.is_any(END_WORDS) || ends_do;
+        if token.starts_line || is_over || self.at_closer() { Ok(()) } else { Err(self.run_on(start)) }
+    }
+}

@@ -1,0 +1,213 @@
+//! Atomic actions, `await`, marks and regions, `cobegin` and `co`, and channels' operations.
+
+use super::blocks::Closer;
+use super::expressions::Context;
+use super::indentation::Role;
+use super::{Layout, Parsed, Place};
+use crate::syntax::errors;
+use crate::syntax::marks::mark_in;
+use crate::syntax::token::{Kind, Token};
+
+impl Layout<'_, '_> {
+    /// Reads a statement that starts with one of concurrency's keywords, and tells whether one was there.
+    pub(super) fn concurrent(&mut self) -> Parsed<bool> {
+        let (start, next) = (self.at, self.ahead(1));
+        let header = self.header(Role::Other);
+        match self.peek().text.to_ascii_lowercase().as_str() {
+            "await" => self.await_statement()?,
+            "atomic" if !self.is_used_as_name(start) && !self.modifies_definition() => {
+                self.pass_as(Kind::Atomic);
+                self.body(header, Place::Code);
+            }
+            "critical" if self.at_region() => self.region()?,
+            "cobegin" | "parbegin" => self.cobegin()?,
+            "co" if self.survey.mentions("oc") || !(self.is_used_as_name(start) || self.ends_statement(start + 1)) => {
+                self.co()?
+            }
+            word @ ("send" | "receive") if next.follows_as(Kind::Word) && self.is_name(start + 1) => {
+                self.pass_as(if word == "send" { Kind::Send } else { Kind::Receive });
+                self.operand(Context::PLAIN)?;
+                self.end_simple(start)?;
+            }
+            _ => return Ok(false),
+        }
+        Ok(true)
+    }
+
+    /// `< S; S >`, or `<prose>`.
+    pub(super) fn angled(&mut self) {
+        let Some(length) = self.prose_length() else {
+            self.lead(Kind::Atomic);
+            self.lead(Kind::Open);
+            self.delimited(Closer::Angle, Place::Code);
+            return self.trail(Kind::Close);
+        };
+        let whole = self.peek().span.to(self.ahead(length + 1).span);
+        if mark_in(self.source(whole)).is_some() {
+            self.at += length + 2;
+            return self.emit(Kind::Mark, self.source(whole), whole);
+        }
+        self.pass_as(Kind::Prose);
+        for _ in 0..=length {
+            if !self.drop_if(|token| token.kind == Kind::Minus) {
+                self.pass();
+            }
+        }
+    }
+
+    fn await_statement(&mut self) -> Parsed {
+        let header = self.header(Role::Loop);
+        let in_angles = self.open.last() == Some(&Closer::Angle);
+        self.pass_as(Kind::Await);
+        self.condition(in_angles)?;
+        let token = self.peek();
+        if in_angles {
+            self.drop_if(|token| matches!(token.kind, Kind::Arrow | Kind::Colon) || token.is("then"));
+        } else if token.follows_as(Kind::Colon) {
+            self.body(header, Place::Code);
+        } else if let Err(error) = self.end_simple(header.index) {
+            let has_body = token.kind == Kind::Arrow || token.kind == Kind::LeftCurly || self.is_name(self.at);
+            let header = self.span_from(header.index);
+            return Err(if has_body { errors::await_body(token, self.source(header)).into() } else { error });
+        }
+        Ok(())
+    }
+
+    pub(super) fn mark(&mut self) -> Parsed {
+        let (header, token, next) = (self.header(Role::Other), self.peek(), self.ahead(1));
+        let heads_lines = next.follows_as(Kind::Colon) && self.body_follows(header, self.at + 2);
+        let is_critical = mark_in(token.text) == Some(crate::syntax::ast::Mark::Critical);
+        if is_critical && (next.follows_as(Kind::LeftCurly) || heads_lines) {
+            self.pass_as(Kind::Critical);
+            self.body(header, Place::Code);
+            return Ok(());
+        }
+        self.pass();
+        if self.source(token.span).ends_with(char::is_alphanumeric) { self.end_simple(header.index) } else { Ok(()) }
+    }
+
+    /// Whether the `critical` that comes next heads a block.
+    fn at_region(&self) -> bool {
+        let (header, open) = (self.header(Role::Other), self.at + 1);
+        let after = self.after_group(open).filter(|_| self.token(open).kind == Kind::LeftRound).unwrap_or(open);
+        after != open + 2 && (self.token(after).follows_as(Kind::Colon) || self.body_follows(header, after))
+    }
+
+    fn region(&mut self) -> Parsed {
+        let header = self.header(Role::Other);
+        self.pass_as(Kind::Critical);
+        if self.at_kind(Kind::LeftRound) {
+            let open = self.drop_token();
+            self.name("the region's name, as in `critical(db)`")?;
+            if self.drop_if(|token| token.kind == Kind::Comma) {
+                if !self.peek().is("shared") {
+                    return Err(self.expected("the word `shared`, as in `critical(db, shared)`"));
+                }
+                self.pass_as(Kind::Modifier);
+            }
+            self.drop_closing(open)?;
+        }
+        self.body(header, Place::Code);
+        Ok(())
+    }
+
+    fn cobegin(&mut self) -> Parsed {
+        let opener = self.at;
+        let has_coend = self.survey.partner(opener).is_some();
+        self.pass_as(Kind::Cobegin);
+        self.trail(Kind::Open);
+        if self.at_kind(Kind::LeftRound) {
+            self.listed_branches()?;
+            self.drop_if(|token| has_coend && token.kind == Kind::Semicolon);
+            self.drop_if(|token| has_coend && Closer::Coend.matches(token));
+        } else if self.at_kind(Kind::LeftCurly) && !has_coend {
+            self.drop_token();
+            self.branches(opener + 1, Closer::Brace);
+        } else {
+            self.drop_if(|token| token.follows_as(Kind::Colon));
+            self.branches(opener, Closer::Coend);
+        }
+        self.trail(Kind::Close);
+        Ok(())
+    }
+
+    /// `(p, q(1))`.
+    fn listed_branches(&mut self) -> Parsed {
+        let open = self.drop_token();
+        loop {
+            if self.at_kind(Kind::Dots) {
+                return Err(errors::elided_branches(self.peek().span).into());
+            }
+            self.expression(Context::BRACKETED)?;
+            self.trail(Kind::End);
+            if !self.drop_if(|token| token.kind == Kind::Comma) {
+                return self.drop_closing(open);
+            }
+        }
+    }
+
+    /// The statements of a `cobegin`. A `||` between them is allowed where it changes nothing.
+    fn branches(&mut self, opener: usize, closer: Closer) {
+        self.inside(closer, |layout| {
+            let (mut bars, mut most) = (None, 0);
+            loop {
+                most = most.max(layout.statements_in(opener, closer, Place::Branches, is_bars));
+                if !layout.at_kind(Kind::Or) {
+                    break;
+                }
+                bars = bars.or(Some(layout.drop_token().span));
+            }
+            if let Some(bars) = bars.filter(|_| most > 1) {
+                layout.report(errors::bars_in_cobegin(bars));
+            }
+            if layout.check_closed(opener, closer) {
+                layout.drop_token();
+            }
+        });
+    }
+
+    fn co(&mut self) -> Parsed {
+        let opener = self.at;
+        self.pass_as(Kind::Cobegin);
+        self.trail(Kind::Open);
+        self.inside(Closer::Oc, |layout| {
+            let mut is_parallel = layout.arm(opener)?;
+            while layout.drop_if(is_bars) {
+                layout.arm(opener)?;
+                is_parallel = true;
+            }
+            if !layout.check_closed(opener, Closer::Oc) {
+                return Ok(());
+            }
+            let bars = layout.tokens[opener..layout.at].iter().find(|token| is_bars(token));
+            match bars.map(|bars| bars.span) {
+                _ if is_parallel || layout.last_slip.is_some_and(|slip| slip >= opener) => {}
+                Some(bars) => layout.report(errors::ambiguous_arms(bars)),
+                None => layout.diagnostics.push(errors::single_arm(layout.tokens[opener].span)),
+            }
+            layout.drop_token();
+            Parsed::Ok(())
+        })?;
+        self.trail(Kind::Close);
+        Ok(())
+    }
+
+    /// One arm of a `co`. Tells whether it is replicated.
+    fn arm(&mut self, opener: usize) -> Parsed<bool> {
+        let is_replicated =
+            matches!(self.peek().kind, Kind::LeftSquare | Kind::LeftRound) && self.at_quantifier(self.at + 1);
+        self.lead(Kind::Arm);
+        if is_replicated {
+            self.bracketed_quantifiers()?;
+        }
+        self.lead(Kind::Open);
+        self.statements_in(opener, Closer::Oc, Place::Branches, is_bars);
+        self.trail(Kind::Close);
+        self.trail(Kind::End);
+        Ok(is_replicated)
+    }
+}
+
+fn is_bars(token: &Token) -> bool {
+    token.kind == Kind::Or
+}
