@@ -1,7 +1,24 @@
 //! Names, types, sharing and lints: turns many spellings into few meanings.
 
+mod allow;
+mod ast_walk;
+mod build;
+mod checks;
+mod imports;
 pub mod ir;
+mod limits;
+mod lints;
+mod lower;
+mod near_miss;
+mod options;
+mod program;
+mod setup_order;
+mod spellings;
 pub mod stdlib;
+#[cfg(test)]
+mod tests;
+mod types;
+mod walk;
 
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::source::{FileId, Loader, Sources, Span};
@@ -43,6 +60,26 @@ pub struct NameUse {
 
 /// Reads the roots and what they import as one program.
 pub fn analyse(sources: &mut Sources, roots: &[FileId], options: &Options, loader: &mut dyn Loader) -> Analysis {
-    let _ = (sources, roots, options, loader); // SCAFFOLD: until the lowering lands
-    Analysis { unit: None, diagnostics: Vec::new(), uses: Vec::new() }
+    let (files, mut diagnostics) = imports::read(sources, roots, loader, stdlib::MODULES);
+    let is_readable = !diagnostics.iter().any(Diagnostic::is_error);
+    let mut lowered = lower::lower(sources, &files, options);
+    // Text that could not be read may hold declarations, so anything said of the rest could be a false alarm.
+    if is_readable {
+        diagnostics.append(&mut lowered.diagnostics);
+        lowered.unit.settings = options::settings(&files, options, &mut diagnostics);
+        setup_order::sort(&mut lowered.unit);
+        let program = program::Program::new(&lowered.unit, &lowered.facts, sources);
+        checks::check(&program, &mut diagnostics);
+        if lowered.runs && !diagnostics.iter().any(Diagnostic::is_error) {
+            lints::lint(&program, &mut diagnostics);
+        }
+    }
+    allow::drop_allowed(&mut diagnostics, sources, &files, &options.allow);
+    diagnostics.sort_by_key(|diagnostic| (diagnostic.primary.span.file, diagnostic.primary.span.start));
+    diagnostics.dedup_by(|a, b| a.code.id == b.code.id && a.primary.span == b.primary.span && a.message == b.message);
+    if options.deny_warnings {
+        diagnostics.iter_mut().for_each(|diagnostic| diagnostic.severity = Severity::Error);
+    }
+    let unit = (!diagnostics.iter().any(Diagnostic::is_error)).then_some(lowered.unit);
+    Analysis { unit, diagnostics, uses: lowered.uses }
 }

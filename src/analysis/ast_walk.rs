@@ -1,0 +1,163 @@
+//! Walks over the syntax tree.
+
+use crate::syntax::ast::{
+    Block, DefinitionKind, Expr, ExprKind, Initialiser, Quantifier, Range, Stmt, StmtKind, TypeDefinition, TypeKind,
+};
+
+/// The type that a statement defines, alone or before its variables.
+pub fn defined_type(stmt: &Stmt) -> Option<&TypeDefinition> {
+    match &stmt.kind {
+        StmtKind::Type(definition) => Some(definition),
+        StmtKind::Variables(declaration) | StmtKind::Typedef(declaration) => match &declaration.ty.as_ref()?.kind {
+            TypeKind::Defined(definition) => Some(definition),
+            _ => None,
+        },
+        _ => None,
+    }
+}
+
+pub fn members(definition: &TypeDefinition) -> &[Stmt] {
+    match &definition.kind {
+        DefinitionKind::Enum(_) => &[],
+        DefinitionKind::Struct(body) | DefinitionKind::Class(body) | DefinitionKind::Monitor(body) => &body.statements,
+    }
+}
+
+/// Whether a statement's body is a scope of its own, which runs apart from the code round it.
+pub fn is_definition(stmt: &Stmt) -> bool {
+    matches!(stmt.kind, StmtKind::Function(_) | StmtKind::Process(_)) || defined_type(stmt).is_some()
+}
+
+/// Calls `enter` on each statement, parents first, and goes into those for which it is true.
+pub fn statements<'a>(stmts: &'a [Stmt], enter: &mut dyn FnMut(&'a Stmt) -> bool) {
+    for stmt in stmts {
+        if enter(stmt) {
+            bodies(stmt).into_iter().for_each(|body| statements(body, enter));
+        }
+    }
+}
+
+/// The lists of statements directly inside a statement.
+pub fn bodies<'a>(stmt: &'a Stmt) -> Vec<&'a [Stmt]> {
+    let of = |block: &'a Block| &block.statements[..];
+    match &stmt.kind {
+        StmtKind::Function(function) => vec![of(&function.body)],
+        StmtKind::Process(process) => vec![of(&process.body)],
+        StmtKind::If { then, otherwise, .. } => [then].into_iter().chain(otherwise).map(of).collect(),
+        StmtKind::For { start, update, body, .. } => vec![start, of(body), update],
+        StmtKind::Block(body)
+        | StmtKind::Atomic(body)
+        | StmtKind::While { body, .. }
+        | StmtKind::DoWhile { body, .. }
+        | StmtKind::Forever { body, .. }
+        | StmtKind::ForRange { body, .. }
+        | StmtKind::Critical { body, .. }
+        | StmtKind::Await { body: Some(body), .. } => vec![of(body)],
+        StmtKind::Cobegin { branches, .. } => vec![&branches[..]],
+        StmtKind::Replicated { body, .. } => vec![std::slice::from_ref(&**body)],
+        _ => defined_type(stmt).map(members).into_iter().collect(),
+    }
+}
+
+/// The expressions of this very statement, and not of those inside it.
+pub fn own_expressions(stmt: &Stmt) -> Vec<&Expr> {
+    match &stmt.kind {
+        StmtKind::Variables(declaration) => {
+            let sizes = declaration.declarators.iter().flat_map(|declarator| &declarator.dimensions).flatten();
+            let values = declaration.declarators.iter().flat_map(|declarator| match &declarator.value {
+                Some(Initialiser::Value(value)) => std::slice::from_ref(value),
+                Some(Initialiser::Arguments(arguments)) => arguments,
+                None => &[],
+            });
+            sizes.flat_map(ends).chain(values).collect()
+        }
+        StmtKind::Define(define) => define.value.iter().collect(),
+        StmtKind::Invariant(only)
+        | StmtKind::Eventually(only)
+        | StmtKind::Expr(only)
+        | StmtKind::Return(Some(only))
+        | StmtKind::If { condition: only, .. }
+        | StmtKind::While { condition: only, .. }
+        | StmtKind::DoWhile { condition: only, .. }
+        | StmtKind::Await { condition: only, .. }
+        | StmtKind::For { condition: Some(only), .. } => vec![only],
+        StmtKind::LeadsTo(first, second) | StmtKind::Assign { target: first, value: second, .. } => vec![first, second],
+        StmtKind::Cout(operands) => operands.iter().collect(),
+        StmtKind::Send { channel, values: rest } | StmtKind::Receive { channel, targets: rest } => {
+            [channel].into_iter().chain(rest).collect()
+        }
+        StmtKind::ForRange { quantifiers, .. } | StmtKind::Replicated { quantifiers, .. } => {
+            quantifiers.iter().flat_map(quantifier_parts).collect()
+        }
+        _ => Vec::new(),
+    }
+}
+
+fn quantifier_parts(quantifier: &Quantifier) -> impl Iterator<Item = &Expr> {
+    ends(&quantifier.range).into_iter().chain(&quantifier.step).chain(&quantifier.filter)
+}
+
+fn ends(range: &Range) -> Vec<&Expr> {
+    match range {
+        Range::Inclusive(first, last) | Range::Exclusive(first, last) => vec![first, last],
+        Range::Count(count) => vec![count],
+    }
+}
+
+/// Calls `each` on an expression and all its operands. The name of a called function is no operand.
+pub fn expressions<'a>(expr: &'a Expr, each: &mut dyn FnMut(&'a Expr)) {
+    each(expr);
+    let operands: Vec<&Expr> = match &expr.kind {
+        ExprKind::Bracketed(only) | ExprKind::Unary(_, only) | ExprKind::Field(only, _) => vec![only],
+        ExprKind::Binary { left, right, .. } | ExprKind::Index(left, right) | ExprKind::Repeat(left, right) => {
+            vec![left, right]
+        }
+        ExprKind::Conditional(condition, then, otherwise) => vec![condition, then, otherwise],
+        ExprKind::Call(callee, arguments) => {
+            [&**callee].into_iter().filter(|callee| name_of(callee).is_none()).chain(arguments).collect()
+        }
+        ExprKind::New(_, items) | ExprKind::NewArray(_, items) | ExprKind::List(items) => items.iter().collect(),
+        _ => Vec::new(),
+    };
+    operands.into_iter().for_each(|operand| expressions(operand, each));
+}
+
+pub fn unbracketed(mut expr: &Expr) -> &Expr {
+    while let ExprKind::Bracketed(inner) = &expr.kind {
+        expr = inner;
+    }
+    expr
+}
+
+pub fn name_of(expr: &Expr) -> Option<&str> {
+    match &expr.kind {
+        ExprKind::Name(name) => Some(name),
+        _ => None,
+    }
+}
+
+/// `a` and `[i, j]`, of `a[i][j]`.
+pub fn indexed(mut expr: &Expr) -> (&Expr, Vec<&Expr>) {
+    let mut indices = Vec::new();
+    while let ExprKind::Index(array, index) = &expr.kind {
+        indices.push(&**index);
+        expr = array;
+    }
+    indices.reverse();
+    (expr, indices)
+}
+
+/// `f` and its arguments, of `f(x)` or of `f` on its own.
+pub fn as_call(expr: &Expr) -> (&Expr, &[Expr]) {
+    match &expr.kind {
+        ExprKind::Call(callee, arguments) => (callee, arguments),
+        _ => (expr, &[]),
+    }
+}
+
+/// The first mention of a name in an expression.
+pub fn mention<'a>(expr: &'a Expr, name: &str) -> Option<&'a Expr> {
+    let mut found = None;
+    expressions(expr, &mut |part| found = found.or((name_of(part) == Some(name)).then_some(part)));
+    found
+}

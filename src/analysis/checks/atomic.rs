@@ -1,0 +1,76 @@
+//! Nothing may block inside an atomic action.
+
+use super::{Deed, deed_of_callee, pointing_at};
+use crate::analysis::ir::{FunctionId, FunctionKind, Operation, StmtKind};
+use crate::analysis::program::Program;
+use crate::analysis::walk::{self, Node};
+use crate::diagnostic::Diagnostic;
+use crate::diagnostic::codes::analysis::BLOCKING_IN_ATOMIC;
+use crate::settings::Signal;
+use crate::source::Span;
+
+pub fn check(program: &Program, diagnostics: &mut Vec<Diagnostic>) {
+    // An atomic function is blamed itself, and not each of its callers again.
+    let passes = |callee, _| program.function(callee).kind != FunctionKind::Atomic;
+    let mut deeds = program.find_through_calls(|function, node| blocking(program, function, node), passes);
+    program.functions().filter(|(id, _)| !passes(*id, *id)).for_each(|(id, _)| deeds[id.0] = None);
+    for (id, function) in program.functions() {
+        let action = (function.kind == FunctionKind::Atomic).then_some(function.span);
+        let mut search = Search { program, deeds: &deeds, function: id, diagnostics };
+        function.body.iter().for_each(|stmt| search.visit(Node::Stmt(stmt), action));
+    }
+}
+
+struct Search<'a> {
+    program: &'a Program<'a>,
+    deeds: &'a [Option<Deed>],
+    function: FunctionId,
+    diagnostics: &'a mut Vec<Diagnostic>,
+}
+
+impl Search<'_> {
+    fn visit(&mut self, node: Node, action: Option<Span>) {
+        if action.is_some()
+            && let Some(deed) = blocking(self.program, self.function, node).or_else(|| deed_of_callee(self.deeds, node))
+        {
+            let error =
+                Diagnostic::new(&BLOCKING_IN_ATOMIC, node.span(), "a process cannot wait inside an atomic action");
+            self.diagnostics.push(pointing_at(error, deed).help(
+                "An atomic action is one step: nobody else moves until it ends, so nobody could end the wait.\n\
+                 Move the wait out of the action, or let the action begin with it: `<await (B) S>`.",
+            ));
+            return;
+        }
+        let opens = matches!(node, Node::Stmt(stmt) if matches!(stmt.kind, StmtKind::Atomic(..) | StmtKind::Await(_)));
+        let action = action.or(opens.then(|| node.span()));
+        node.children(&mut |child| self.visit(child, action));
+    }
+}
+
+fn blocking(program: &Program, function: FunctionId, node: Node) -> Option<Deed> {
+    let what = match node {
+        Node::Stmt(stmt) => match &stmt.kind {
+            StmtKind::Await(_) | StmtKind::Atomic(Some(_), _) => "waits until its condition is true",
+            StmtKind::Cobegin(_) => "waits for its branches",
+            StmtKind::Loop(turn)
+                if walk::is_idle(&turn.body)
+                    && turn.update.is_empty()
+                    && turn.condition.iter().all(walk::only_reads) =>
+            {
+                "is a busy wait"
+            }
+            _ => return None,
+        },
+        _ if program.entered_by(function, node).is_some() => "may have to wait to enter the monitor",
+        _ if program.is_on_condition(node, Operation::Signal) && program.unit.settings.signal != Signal::Continue => {
+            "hands the monitor to the process that it wakes"
+        }
+        _ => match node.operation()?.0 {
+            Operation::Wait => "may have to wait",
+            Operation::Receive | Operation::ReceiveFrom => "may have to wait for a message",
+            Operation::SendSync => "waits until its message is received",
+            _ => return None,
+        },
+    };
+    Some(Deed { span: node.span(), what })
+}

@@ -1,0 +1,37 @@
+//! A top-level initialiser that stands after statements, but runs before them.
+
+use super::Survey;
+use crate::analysis::ir::{Place, StmtKind};
+use crate::analysis::walk::Node;
+use crate::diagnostic::Diagnostic;
+use crate::diagnostic::codes::analysis::EARLY_INITIALISER;
+
+pub fn lint(survey: &Survey, diagnostics: &mut Vec<Diagnostic>) {
+    let (program, unit) = (survey.program, survey.program.unit);
+    let Some(first) = program.function(unit.entry).body.iter().map(|stmt| stmt.span).min() else { return };
+    for stmt in
+        program.function(unit.setup).body.iter().filter(|stmt| stmt.span.file == first.file && stmt.span > first)
+    {
+        let StmtKind::Declare(Place::Global(declared), Some(_)) = stmt.kind else { continue };
+        let changing = Node::Stmt(stmt).find(&mut |node| match node.place()? {
+            Place::Global(read) if survey.writes.globals.contains(read) => {
+                Some((node.span(), &unit.globals[read.0].name))
+            }
+            _ => None,
+        });
+        let Some((span, read)) = changing else { continue };
+        let name = &unit.globals[declared.0].name;
+        diagnostics.push(
+            Diagnostic::new(
+                &EARLY_INITIALISER,
+                span,
+                format!("`{name}` gets the value that `{read}` has at the very start"),
+            )
+            .label("read before the code above has run")
+            .help(format!(
+                "Top-level declarations are set up first, wherever they stand.\n\
+                     To use the later value, declare `{name}` with no value and then assign it: `{name} = …`."
+            )),
+        );
+    }
+}

@@ -1,0 +1,48 @@
+//! Warnings about the mistakes of concurrency. Each stays silent where it cannot be sure.
+
+mod blocked_waker;
+mod early_initialiser;
+mod holding;
+mod hopeless_wait;
+mod lock_order;
+mod lone_critical;
+mod missing_up;
+mod nested_monitor;
+mod never_signalled;
+mod never_started;
+mod objects;
+mod reach;
+mod wait_under_if;
+mod writes;
+
+use super::program::Program;
+use crate::diagnostic::Diagnostic;
+
+/// A program, and what several lints need to know of it.
+struct Survey<'a> {
+    program: &'a Program<'a>,
+    objects: objects::Objects,
+    reach: reach::Reach,
+    holding: holding::Holding,
+    writes: writes::Writes,
+}
+
+pub fn lint(program: &Program, diagnostics: &mut Vec<Diagnostic>) {
+    let objects = objects::Objects::of(program);
+    let holding = holding::Holding::of(program, &objects);
+    let survey =
+        Survey { program, objects, holding, reach: reach::Reach::of(program), writes: writes::Writes::of(program) };
+    let lints = [
+        blocked_waker::lint,
+        early_initialiser::lint,
+        hopeless_wait::lint,
+        lock_order::lint,
+        lone_critical::lint,
+        missing_up::lint,
+        nested_monitor::lint,
+        never_signalled::lint,
+        never_started::lint,
+        wait_under_if::lint,
+    ];
+    lints.iter().for_each(|lint| lint(&survey, diagnostics));
+}

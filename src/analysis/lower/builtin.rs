@@ -1,0 +1,230 @@
+//! Calls of built-in functions.
+
+use super::convert::without_ampersand;
+use super::scope::Usage;
+use super::{Lowerer, Value, Word};
+use crate::analysis::ast_walk::{as_call, unbracketed};
+use crate::analysis::ir::{BinaryOp, Expr, ExprKind, Literal, Operation, Place, Type, UnaryOp};
+use crate::analysis::spellings::{Builtin, ContainerMethod, Instruction};
+use crate::analysis::types::Ty;
+use crate::analysis::{build, walk};
+use crate::diagnostic::Diagnostic;
+use crate::diagnostic::codes::analysis::REAL_RANDOM;
+use crate::source::Span;
+use crate::syntax::ast;
+
+impl<'a> Lowerer<'a> {
+    pub(super) fn builtin(
+        &mut self,
+        builtin: Builtin,
+        name: Word<'a>,
+        arguments: &'a [ast::Expr],
+        span: Span,
+    ) -> Value {
+        let (takes, example) = builtin.signature();
+        let is_prose = matches!(builtin, Builtin::Read | Builtin::Print { spaced: false, ends_line: false });
+        if is_prose && arguments.is_empty() {
+            return self.placeholder(name, arguments, span);
+        }
+        if !takes.contains(&arguments.len()) {
+            return self.wrong_count(name, takes, arguments.len(), &format!("{name}({example})"), span);
+        }
+        let operation = |operation, operands, ty| Value::new(build::operation(operation, operands, span), ty);
+        match builtin {
+            Builtin::Assert => {
+                let condition = self.condition(&arguments[0]);
+                let why = self.arguments(&arguments[1..]).into_iter().map(|why| self.printable(why));
+                operation(Operation::Assert, [condition].into_iter().chain(why).collect(), Ty::Void)
+            }
+            Builtin::Printf => self.printf(arguments, span),
+            Builtin::Receive => self.receive_from(arguments.first(), span),
+            _ => {
+                let is_arithmetic = matches!(builtin, Builtin::Min | Builtin::Max | Builtin::Abs);
+                let usage = if is_arithmetic {
+                    self.frame.usage
+                } else {
+                    Usage { wants_constant: false, is_exempt: false, ..self.frame.usage }
+                };
+                let values = self.used_as(usage, |this| arguments.iter().map(|argument| this.expr(argument)).collect());
+                self.builtin_on_values(builtin, name, values, span)
+            }
+        }
+    }
+
+    fn builtin_on_values(&mut self, builtin: Builtin, name: Word<'a>, mut values: Vec<Value>, span: Span) -> Value {
+        let (operation, operands, ty) = match builtin {
+            Builtin::Sync(operation) => return self.synchronise(operation, name, values.remove(0), span),
+            Builtin::Instruction(instruction) => return self.instruction(instruction, name, values, span),
+            Builtin::Print { spaced, ends_line } => return self.print(values, spaced, ends_line, span),
+            Builtin::Send { waits } => return self.send_to(values, waits, span),
+            Builtin::IsEmpty => {
+                let object = without_ampersand(values.remove(0));
+                if !(object.ty.is_container()
+                    || object.ty.is_unknown()
+                    || matches!(object.ty, Ty::Condition | Ty::Channel(_)))
+                {
+                    return Value::new(self.unfit(&object, "a condition, a channel or a container"), Ty::Error);
+                }
+                return self.container_method(ContainerMethod::IsEmpty, object, name, values, span);
+            }
+            Builtin::Min | Builtin::Max => {
+                let operator = if builtin == Builtin::Min { BinaryOp::Min } else { BinaryOp::Max };
+                let extreme = balanced(operator, self.numbers(values), span);
+                return Value::new(extreme, Ty::Int);
+            }
+            Builtin::Abs => {
+                return Value::new(build::unary(UnaryOp::Abs, self.number(values.remove(0)), span), Ty::Int);
+            }
+            Builtin::Read | Builtin::Scanf => {
+                let has_format =
+                    builtin == Builtin::Scanf && matches!(values[0].expr.kind, ExprKind::Literal(Literal::Text(_)));
+                (
+                    Operation::Input,
+                    values.into_iter().skip(has_format.into()).map(|target| self.cell(target, name)).collect(),
+                    Ty::Void,
+                )
+            }
+            Builtin::Choose => {
+                let ty =
+                    if values.iter().all(|value| value.ty == values[0].ty) { values[0].ty.clone() } else { Ty::Any };
+                (Operation::Choose, values.into_iter().map(|value| self.any_value(value)).collect(), ty)
+            }
+            Builtin::Random => {
+                let mut ends = self.numbers(values);
+                match ends.pop() {
+                    None => (Operation::Random, vec![build::int(0, span), build::int(1, span)], Ty::Int),
+                    Some(count) if ends.is_empty() => return random_below(count, span),
+                    Some(last) => (Operation::Random, vec![ends.remove(0), last], Ty::Int),
+                }
+            }
+            Builtin::Sleep
+                if values.is_empty() && self.survey.calls_wakeup && name.text.eq_ignore_ascii_case("sleep") =>
+            {
+                (Operation::Suspend, Vec::new(), Ty::Void)
+            }
+            Builtin::Sleep if values.is_empty() => return Value::new(build::int(0, span), Ty::Placeholder),
+            Builtin::Sleep => (Operation::Sleep, self.numbers(values), Ty::Void),
+            Builtin::Throw => {
+                let why = values.into_iter().map(|why| self.printable(why));
+                (
+                    Operation::Assert,
+                    [build::literal(Literal::Bool(false), span)].into_iter().chain(why).collect(),
+                    Ty::Void,
+                )
+            }
+            Builtin::Free => {
+                let object = without_ampersand(values.remove(0));
+                let is_object = !object.ty.is_scalar() && !matches!(object.ty, Ty::Void | Ty::Array(Some(_), _));
+                (
+                    Operation::Free,
+                    vec![if is_object { object.expr } else { self.unfit(&object, "an object made by `new`") }],
+                    Ty::Void,
+                )
+            }
+            Builtin::Fence => (Operation::Fence, Vec::new(), Ty::Void),
+            Builtin::DisableInterrupts => (Operation::DisableInterrupts, Vec::new(), Ty::Void),
+            Builtin::EnableInterrupts => (Operation::EnableInterrupts, Vec::new(), Ty::Void),
+            Builtin::GetPid => (Operation::GetPid, Vec::new(), Ty::Int),
+            Builtin::Suspend => (Operation::Suspend, self.numbers(values), Ty::Void),
+            Builtin::Wakeup => (Operation::Wakeup, self.numbers(values), Ty::Void),
+            Builtin::Assert | Builtin::Printf | Builtin::Receive => unreachable!("these lower their own arguments"),
+        };
+        Value::new(build::operation(operation, operands, span), ty)
+    }
+
+    fn numbers(&mut self, values: Vec<Value>) -> Vec<Expr> {
+        values.into_iter().map(|value| self.number(value)).collect()
+    }
+
+    /// The address of a plain variable that a built-in stores into.
+    fn cell(&mut self, target: Value, builtin: Word) -> Expr {
+        if target.ty.is_semaphore() || matches!(target.ty, Ty::Array(..) | Ty::Struct(_) | Ty::Condition) {
+            return self.unfit(&target, "a single variable");
+        }
+        self.address_of(target, &format!("`{builtin}`"))
+    }
+
+    fn instruction(&mut self, instruction: Instruction, name: Word<'a>, mut values: Vec<Value>, span: Span) -> Value {
+        let (operation, addresses, gives) = match (instruction, values.len()) {
+            (Instruction::TestAndSet, 1) => (Operation::TestAndSet, 1, Ty::Any),
+            (Instruction::TestAndSet, _) => (Operation::TestAndSetInto, 2, Ty::Void),
+            (Instruction::Exchange, _) => (Operation::Exchange, 2, Ty::Void),
+            (Instruction::FetchAndAdd, 2) => (Operation::FetchAndAdd, 1, Ty::Int),
+            (Instruction::FetchAndAdd, _) => (Operation::FetchAndAddInto, 2, Ty::Void),
+            (Instruction::CompareAndSwap, _) => (Operation::CompareAndSwap, 1, Ty::Any),
+            (Instruction::CompareAndSet, _) => (Operation::CompareAndSet, 1, Ty::Bool),
+        };
+        let rest = values.split_off(addresses);
+        let mut operands: Vec<_> = values.into_iter().map(|value| self.cell(value, name)).collect();
+        if operation == Operation::TestAndSetInto && self.sharing(&operands[1]) > self.sharing(&operands[0]) {
+            operands.reverse();
+        }
+        for value in rest {
+            operands.push(if instruction == Instruction::FetchAndAdd {
+                self.number(value)
+            } else {
+                self.any_value(value)
+            });
+        }
+        Value::new(build::operation(operation, operands, span), gives)
+    }
+
+    fn sharing(&self, address: &Expr) -> Sharing {
+        let ExprKind::Address(place) = &address.kind else { return Sharing::Unknown };
+        match walk::without_indices(place) {
+            Place::Local(local) if self.unit.functions[self.frame.function.0].locals[local.0].ty == Type::Reference => {
+                Sharing::Unknown
+            }
+            Place::Local(local) if local.0 >= self.frame.strand.first_local => Sharing::Own,
+            Place::Deref(_) => Sharing::Unknown,
+            _ => Sharing::Shared,
+        }
+    }
+
+    pub(super) fn is_math_random(&self, callee: &ast::Expr) -> bool {
+        self.dotted_name(callee).is_some_and(|name| name.eq_ignore_ascii_case("Math.random"))
+    }
+
+    /// The operand of `(int)`, if it is `Math.random() * n`, with or without something added.
+    pub(super) fn scaled_random(&mut self, operand: &'a ast::Expr, span: Span) -> Option<Value> {
+        let ast::ExprKind::Binary { operator, left, right, .. } = &unbracketed(operand).kind else { return None };
+        [(left, right), (right, left)].into_iter().find_map(|(random, other)| match operator {
+            ast::BinaryOp::Multiply if self.is_math_random(as_call(unbracketed(random)).0) => {
+                Some(random_below(self.integer(other), span))
+            }
+            ast::BinaryOp::Add => {
+                let random = self.scaled_random(random, span)?.expr;
+                Some(Value::new(build::binary(BinaryOp::Add, random, self.integer(other), span), Ty::Int))
+            }
+            _ => None,
+        })
+    }
+}
+
+/// Who can see a variable. Of the two that a test-and-set is given, the more widely seen is the lock.
+#[derive(PartialEq, PartialOrd)]
+enum Sharing {
+    Own,
+    Unknown,
+    Shared,
+}
+
+fn random_below(count: Expr, span: Span) -> Value {
+    let last = build::binary(BinaryOp::Subtract, count, build::int(1, span), span);
+    Value::new(build::operation(Operation::Random, vec![build::int(0, span), last], span), Ty::Int)
+}
+
+/// Joins operands in a shallow tree, however many there are.
+fn balanced(operator: BinaryOp, mut operands: Vec<Expr>, span: Span) -> Expr {
+    if operands.len() == 1 {
+        return operands.remove(0);
+    }
+    let later = operands.split_off(operands.len() / 2);
+    build::binary(operator, balanced(operator, operands, span), balanced(operator, later, span), span)
+}
+
+pub fn real_random(span: Span) -> Diagnostic {
+    Diagnostic::new(&REAL_RANDOM, span, "`Math.random()` is a real number, and those are not in the language")
+        .label("between 0 and 1")
+        .help("The explorer tries every value, so there must be few. Write `random(n)` for 0 to n-1, or `(int)(Math.random() * n)`.")
+}

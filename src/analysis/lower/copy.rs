@@ -1,0 +1,176 @@
+//! Copies of structs and arrays, spelt out cell by cell.
+
+use super::declare::wrong_length;
+use super::{Lowerer, Value, Word};
+use crate::analysis::build;
+use crate::analysis::ir::{Expr, ExprKind, Initialiser, Operation, Place};
+use crate::analysis::limits::{self, MAX_COPIED_CELLS, MAX_DEFINITION_DEPTH, MAX_GENERATED};
+use crate::analysis::types::Ty;
+use crate::analysis::walk::{self, Node};
+use crate::source::Span;
+
+impl<'a> Lowerer<'a> {
+    /// A value fit to be put somewhere else: for a struct that lies in a variable, a copy of it.
+    pub(super) fn own_copy(&mut self, value: Value) -> Value {
+        let lies_somewhere = matches!(
+            value.expr.kind,
+            ExprKind::Read(_) | ExprKind::Operation(Operation::Peek, _) | ExprKind::Conditional(..)
+        );
+        if !matches!(value.ty, Ty::Struct(_)) || !lies_somewhere || !self.can_copy(&value.ty, value.span()) {
+            return value;
+        }
+        let span = value.span();
+        let mut steps = Vec::new();
+        let copy = self.fresh_copy(&value.ty, value.expr, &mut steps, span);
+        Value::new(build::after(steps, copy, span), value.ty)
+    }
+
+    /// `target = source`, field by field.
+    pub(super) fn copy_struct(&mut self, ty: &Ty, target: Expr, source: Expr, span: Span) -> Expr {
+        let mut steps = Vec::new();
+        if self.can_copy(ty, span) {
+            let target = self.keep(target, &mut steps);
+            self.copy_parts(ty, target, source, false, &mut steps, span);
+        }
+        Expr { kind: ExprKind::Sequence(steps), span }
+    }
+
+    fn fresh_copy(&mut self, ty: &Ty, source: Expr, steps: &mut Vec<Expr>, span: Span) -> Expr {
+        let Ty::Struct(class) = ty else { return source };
+        let copy = self.keep(Expr { kind: ExprKind::NewRecord(*class), span }, steps);
+        self.copy_parts(ty, copy.clone(), source, true, steps, span);
+        copy
+    }
+
+    /// A fresh target has no structs of its own inside it yet.
+    fn copy_parts(&mut self, ty: &Ty, target: Expr, source: Expr, is_fresh: bool, steps: &mut Vec<Expr>, span: Span) {
+        let source = self.keep(source, steps);
+        let parts: Vec<(Place, Place, Ty)> = match ty {
+            Ty::Struct(class) => {
+                let of = |(name, ty)| (build::field(target.clone(), name), build::field(source.clone(), name), ty);
+                self.fields(*class, span).into_iter().map(of).collect()
+            }
+            Ty::Array(Some((first, length)), element) => {
+                let cell = |array: &Expr, at| build::element(array.clone(), build::int(first + at as i64, span));
+                (0..*length).map(|at| (cell(&target, at), cell(&source, at), (**element).clone())).collect()
+            }
+            _ => Vec::new(),
+        };
+        for (to, from, ty) in parts {
+            let from = build::read(from, span);
+            if matches!(ty, Ty::Array(Some(_), _)) || matches!(ty, Ty::Struct(_)) && !is_fresh {
+                self.copy_parts(&ty, build::read(to, span), from, is_fresh, steps, span);
+            } else {
+                let value = self.fresh_copy(&ty, from, steps, span);
+                steps.push(build::assign(to, value, span));
+            }
+        }
+    }
+
+    /// Whether a copy is within the limits. It is an error if not.
+    pub(super) fn can_copy(&mut self, ty: &Ty, span: Span) -> bool {
+        let mut left = MAX_COPIED_CELLS;
+        if self.count_cells(ty, 0, &mut left, span).is_none() {
+            let help = "Copy it in a loop, or hold it by a pointer, which copies nothing.";
+            self.report(limits::exceeded(span, "this copy", MAX_COPIED_CELLS, "cells", help));
+            return false;
+        }
+        self.generate(MAX_COPIED_CELLS - left, span)
+    }
+
+    fn count_cells(&mut self, ty: &Ty, depth: usize, left: &mut usize, span: Span) -> Option<()> {
+        let parts = match ty {
+            Ty::Struct(class) => self.fields(*class, span).into_iter().map(|(_, ty)| ty).collect(),
+            Ty::Array(Some((_, length)), element) => vec![(**element).clone(); (*length <= *left).then_some(*length)?],
+            _ => Vec::new(),
+        };
+        *left = left.checked_sub(parts.is_empty().into()).filter(|_| depth <= MAX_DEFINITION_DEPTH)?;
+        parts.iter().try_for_each(|part| self.count_cells(part, depth + 1, left, span))
+    }
+
+    /// Accounts for nodes that the text does not spell out. It is false, and an error, past the limit.
+    pub(super) fn generate(&mut self, nodes: usize, span: Span) -> bool {
+        let was_within = self.spent.generated <= MAX_GENERATED;
+        self.spent.generated += nodes;
+        if was_within && self.spent.generated > MAX_GENERATED {
+            let what = "the code that this program's `#define`s and copies stand for";
+            let help = "Use constants and functions in place of large `#define`s, and pointers in place of copies.";
+            self.report(limits::exceeded(span, what, MAX_GENERATED, "operations", help));
+        }
+        self.spent.generated <= MAX_GENERATED
+    }
+
+    /// The elements of one array, as the initialiser of another.
+    pub(super) fn copied_elements(&mut self, name: Word<'a>, ty: &Ty, source: Value) -> Initialiser {
+        let span = source.span();
+        let (Ty::Array(Some((_, length)), element), Ty::Array(bounds, theirs)) = (ty, &source.ty) else {
+            return self.single(name, ty, source);
+        };
+        let (first, given) = bounds.unwrap_or((0, *length));
+        if given != *length {
+            self.report(wrong_length(name, *length, given, span));
+        }
+        if given != *length || !self.can_copy(ty, span) {
+            return Initialiser::List(Vec::new());
+        }
+        // The first element finds the array for all of them.
+        let mut finding = Vec::new();
+        let array = self.keep(source.expr.clone(), &mut finding);
+        let cell = |at| {
+            let array = build::after(std::mem::take(&mut finding), array.clone(), span);
+            let value = build::read(build::element(array, build::int(first + at as i64, span)), span);
+            self.single(name, element, Value::new(value, (**theirs).clone()))
+        };
+        Initialiser::List((0..*length).map(cell).collect())
+    }
+
+    /// The assignments that give a place, and all its elements, what an initialiser says.
+    pub(super) fn spell_out(
+        &mut self,
+        place: Place,
+        ty: &Ty,
+        initialiser: &Initialiser,
+        steps: &mut Vec<Expr>,
+        span: Span,
+    ) {
+        match (ty, initialiser) {
+            (Ty::Array(Some((first, length)), element), _) if self.can_copy(ty, span) => {
+                let array = self.keep(build::read(place, span), steps);
+                let blank = Initialiser::Each(self.blank(element.innermost(), span));
+                for at in 0..*length {
+                    let part = if let Initialiser::List(items) = initialiser {
+                        items.get(at).unwrap_or(&blank)
+                    } else {
+                        initialiser
+                    };
+                    self.spell_out(
+                        build::element(array.clone(), build::int(first + at as i64, span)),
+                        element,
+                        part,
+                        steps,
+                        span,
+                    );
+                }
+            }
+            (Ty::Array(Some(_), _), _) | (_, Initialiser::List(_)) => {}
+            (_, Initialiser::Each(value)) => {
+                let mut size = 0;
+                Node::Expr(value).walk(&mut |_| size += 1);
+                if self.generate(size, span) {
+                    steps.push(build::assign(place, value.clone(), span));
+                }
+            }
+        }
+    }
+
+    /// Has the values of a list worked out first, so that `a = {a[1], a[0]}` swaps.
+    pub(super) fn evaluate_first(&mut self, initialiser: &mut Initialiser, steps: &mut Vec<Expr>) {
+        let Initialiser::List(items) = initialiser else { return };
+        for item in items {
+            match item {
+                Initialiser::Each(value) if walk::only_reads(value) => *value = self.keep(value.clone(), steps),
+                _ => self.evaluate_first(item, steps),
+            }
+        }
+    }
+}

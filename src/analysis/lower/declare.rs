@@ -1,0 +1,395 @@
+//! Declarations of variables and constants, with their initialisers.
+
+use std::rc::Rc;
+
+use super::arrays::Size;
+use super::scope::{Home, Meaning, Variable};
+use super::undefined::no_value;
+use super::{Lowerer, Value, Word, counted};
+use crate::analysis::ir::{ExprKind, Initialiser, Literal, Place, Stmt, StmtKind, Type};
+use crate::analysis::types::Ty;
+use crate::analysis::{ast_walk, build, spellings};
+use crate::diagnostic::Diagnostic;
+use crate::diagnostic::codes::analysis::{BAD_INITIALISER, SEMAPHORE_WITHOUT_VALUE, WRONG_TYPE};
+use crate::source::Span;
+use crate::syntax::ast::{self, Indirection};
+
+/// What one declarator declares, before it has a home.
+pub enum Declared {
+    Constant(Literal, Ty),
+    Variable { ty: Ty, initialiser: Option<Initialiser>, read_only: bool },
+}
+
+impl Declared {
+    pub fn variable(ty: Ty, initialiser: Option<Initialiser>) -> Declared {
+        Declared::Variable { ty, initialiser, read_only: false }
+    }
+
+    fn holding(value: Value) -> Declared {
+        Declared::variable(value.ty, Some(Initialiser::Each(value.expr)))
+    }
+}
+
+impl<'a> Lowerer<'a> {
+    pub(super) fn local_declaration(&mut self, declaration: &'a ast::Declaration, span: Span, out: &mut Vec<Stmt>) {
+        for declarator in declaration.declarators.iter().filter(|_| declaration.modifiers.shared.is_none()) {
+            let name = Word::from(&declarator.name);
+            if self.is_operation_without_brackets(declaration, declarator) {
+                continue;
+            }
+            if declaration.modifiers.is_static.is_some() {
+                let meaning = self.within(self.setup_frame(name.span, None), |this| {
+                    let declared = this.declarator(declaration, declarator);
+                    this.settle(name, declared, true)
+                });
+                self.bind(name, meaning);
+            } else if let (Some(Indirection::Reference), Some(ast::Initialiser::Value(target))) =
+                (declarator.indirection, &declarator.value)
+            {
+                self.second_name(name, target, out);
+            } else {
+                let declared = self.declarator(declaration, declarator);
+                self.declare_local(
+                    name,
+                    declared,
+                    if declaration.declarators.len() == 1 { span } else { declarator.span },
+                    out,
+                );
+            }
+        }
+    }
+
+    pub(super) fn declare_local(&mut self, name: Word<'a>, declared: Declared, span: Span, out: &mut Vec<Stmt>) {
+        let meaning = match declared {
+            Declared::Constant(value, ty) => Meaning::Constant(value, ty),
+            Declared::Variable { ty, initialiser, read_only } => {
+                let local = self.add_local(name, &ty);
+                out.push(build::stmt(StmtKind::Declare(Place::Local(local), initialiser), span));
+                Meaning::Variable(Variable { home: Home::Local(local), ty, read_only, fixed: None })
+            }
+        };
+        self.bind(name, meaning);
+    }
+
+    /// `int &x = y`.
+    fn second_name(&mut self, name: Word<'a>, target: &'a ast::Expr, out: &mut Vec<Stmt>) {
+        let target = self.expr(target);
+        let (local, ty) = (self.hidden_local(name.text, Type::Reference, name.span), target.ty.clone().referred_to());
+        let (home, reference) = match ty.is_reference() {
+            true => (Home::Bound(local), target.expr),
+            false => (Home::Referent(local), self.address_of(target, &format!("`{name}`"))),
+        };
+        out.push(build::declare(local, reference));
+        self.bind_variable(name, home, ty);
+    }
+
+    /// `down mutex` declares nothing, and nor does `lock m` where there is an `m` to lock.
+    fn is_operation_without_brackets(
+        &mut self,
+        declaration: &'a ast::Declaration,
+        declarator: &'a ast::Declarator,
+    ) -> bool {
+        let Some(ast::TypeKind::Named { name, .. }) = declaration.ty.as_ref().map(|ty| &ty.kind) else { return false };
+        let is_operation = spellings::builtin(&name.text).is_some()
+            && self.top_level(|names| names.types.get(&*name.text)).is_none()
+            && declarator.value.is_none()
+            && self.is_declared(&declarator.name.text);
+        if is_operation {
+            self.report(self.operation_as_type(name.into()));
+        }
+        is_operation
+    }
+
+    pub(super) fn declarator(
+        &mut self,
+        declaration: &'a ast::Declaration,
+        declarator: &'a ast::Declarator,
+    ) -> Declared {
+        let name = Word::from(&declarator.name);
+        let (element, dimensions) = self.element_and_dimensions(declaration.ty.as_ref(), &declarator.dimensions);
+        if declaration.modifiers.constant.is_none() {
+            return self.variable(name, element, dimensions, declarator);
+        }
+        let supplied = self.supplied_value(name).filter(|_| dimensions.is_empty());
+        let declared = match supplied {
+            Some(value) => {
+                Declared::variable(element.clone(), Some(Initialiser::Each(self.convert(value, &element, name.text))))
+            }
+            None if declarator.value.is_none() && self.frame.this.is_none() => {
+                self.report_name(name, no_value(name));
+                return Declared::variable(Ty::Error, None);
+            }
+            None => self.variable(name, element, dimensions, declarator),
+        };
+        let Declared::Variable { ty, initialiser, .. } = declared else { return declared };
+        if let Some(Initialiser::Each(value)) = &initialiser
+            && let Some((value, ty)) = constant_of(&value.kind, &ty)
+        {
+            return Declared::Constant(value, ty);
+        }
+        // A `final` field without a value gets one from the constructor.
+        Declared::Variable { ty, initialiser, read_only: declarator.value.is_some() }
+    }
+
+    fn variable(
+        &mut self,
+        name: Word<'a>,
+        mut element: Ty,
+        mut dimensions: Vec<Option<&'a ast::Range>>,
+        declarator: &'a ast::Declarator,
+    ) -> Declared {
+        let value = match &declarator.value {
+            Some(ast::Initialiser::Value(value)) => Some(value),
+            _ => None,
+        };
+        let is_pointer = declarator.indirection.is_some();
+        if element == Ty::Char
+            && (is_pointer || dimensions.len() == 1)
+            && matches!(value.map(|value| &value.kind), Some(ast::ExprKind::Text(_)))
+        {
+            (element, dimensions) = (Ty::Text, Vec::new());
+        } else if is_pointer {
+            element = element.pointer();
+        } else if element == Ty::Void {
+            let error = Diagnostic::new(&WRONG_TYPE, name.span, format!("the variable `{name}` cannot be `void`"))
+                .label("a variable of no type")
+                .help(format!(
+                    "Give it a type, as in `int {name}`. A function needs brackets and a body: `void {name}() {{ … }}`."
+                ));
+            element = self.refuse(error).ty;
+        }
+        if let Some(value) = value.filter(|_| element == Ty::Any && dimensions.is_empty()) {
+            return self.inferred(name, value);
+        }
+        let ty = match self.size(name, element.clone(), &dimensions, value) {
+            Size::Constant(ty) => ty,
+            Size::AtRunTime(lengths) => {
+                let fill = value.map(|value| self.expr(value));
+                self.warn_if_unset(name, &element, fill.is_some() || is_pointer);
+                return Declared::holding(self.new_array(element, lengths, fill, declarator.span));
+            }
+        };
+        match &declarator.value {
+            None if is_pointer => Declared::variable(ty, None),
+            None => match ty {
+                // A struct that holds one of its own kind can only refer to it.
+                Ty::Struct(class) if self.is_being_laid_out(class) => Declared::variable(Ty::Object(class), None),
+                _ => Declared::variable(ty.clone(), self.default_for(name, &ty, true)),
+            },
+            Some(ast::Initialiser::Arguments(arguments)) => {
+                let arguments = self.arguments(arguments);
+                let made = self.make(ty.innermost(), arguments, Some(name.text), declarator.span);
+                Declared::variable(ty, Some(Initialiser::Each(made.expr)))
+            }
+            Some(ast::Initialiser::Value(value)) if matches!(ty, Ty::Struct(_)) => {
+                // One that is given by `new`, or by something that refers to one, is held by reference.
+                let value = self.expr_for(value, &ty);
+                let held = if matches!(value.ty, Ty::Object(_) | Ty::Null) { ty.clone().pointer() } else { ty };
+                Declared::variable(held.clone(), Some(self.single(name, &held, value)))
+            }
+            Some(ast::Initialiser::Value(value)) => Declared::variable(ty.clone(), self.initialiser(name, &ty, value)),
+        }
+    }
+
+    /// A variable that has no type of its own, and takes one from its first value.
+    pub(super) fn inferred(&mut self, name: Word<'a>, value: &'a ast::Expr) -> Declared {
+        if let Some(ty) = self.shape_of_list(value) {
+            let mut ty = self.within_limit(ty, name.span);
+            let mut first = value;
+            while let Some(inner) = first_item(first) {
+                first = inner;
+            }
+            if self.makes_new(first)
+                && let Some(made) = self.type_made_by(first)
+            {
+                ty = with_innermost(&ty, made);
+            }
+            return Declared::variable(ty.clone(), self.initialiser(name, &ty, value));
+        }
+        let value = self.expr(value);
+        let ty = value.ty.inferred();
+        Declared::variable(ty.clone(), Some(self.single(name, &ty, value)))
+    }
+
+    pub(super) fn channel(&mut self, channel: &'a ast::Channel) -> Declared {
+        let name = Word::from(&channel.name);
+        let fields: Rc<[Ty]> = channel.fields.iter().map(|field| self.ty(field)).collect();
+        let dimensions: Vec<_> = channel.dimensions.iter().map(Option::as_ref).collect();
+        let ty = self.constant_array(Ty::Channel(Some(fields)), &dimensions, name.span);
+        Declared::variable(ty.clone(), self.default_for(name, &ty, false))
+    }
+
+    /// What a variable that is given no value starts with, where that is an object.
+    fn default_for(&mut self, name: Word<'a>, ty: &Ty, warns: bool) -> Option<Initialiser> {
+        let mut element = ty;
+        while let Ty::Array(Some(_), inner) = element {
+            element = inner;
+        }
+        self.warn_if_unset(name, element, !warns);
+        self.default_object(element, name.span).map(Initialiser::Each)
+    }
+
+    fn warn_if_unset(&mut self, name: Word<'a>, ty: &Ty, is_set: bool) {
+        if matches!(ty, Ty::Semaphore | Ty::BinarySemaphore)
+            && !is_set
+            && !self.survey.assigned_into.contains(name.text)
+        {
+            self.report(without_value(name.text, name.span));
+        }
+    }
+
+    pub(super) fn initialiser(&mut self, name: Word<'a>, ty: &Ty, value: &'a ast::Expr) -> Option<Initialiser> {
+        let Ty::Array(Some((_, length)), element) = ty else {
+            let value = self.expr_for(value, ty);
+            return Some(self.single(name, ty, value));
+        };
+        match &value.kind {
+            ast::ExprKind::List(items) => self.list(name, *length, element, items, value.span),
+            ast::ExprKind::Repeat(count, item) => {
+                if let Some(count) =
+                    self.constant(count, "the number of copies").filter(|&count| count != *length as i64)
+                {
+                    self.report(wrong_length(name, *length, count.max(0) as usize, value.span));
+                }
+                self.initialiser(name, element, item)
+            }
+            ast::ExprKind::NewArray(..) => {
+                let made = self.expr(value);
+                self.convert(made, ty, name.text);
+                self.default_for(name, ty, false)
+            }
+            _ => {
+                let value = self.expr_for(value, ty.innermost());
+                Some(self.single(name, ty, value))
+            }
+        }
+    }
+
+    fn list(
+        &mut self,
+        name: Word<'a>,
+        length: usize,
+        element: &Ty,
+        items: &'a [ast::Expr],
+        span: Span,
+    ) -> Option<Initialiser> {
+        let is_row = |item: &ast::Expr| matches!(item.kind, ast::ExprKind::List(_) | ast::ExprKind::Repeat(..));
+        // As in C, a flat list fills the rows one after another.
+        if let Ty::Array(Some((_, width)), inner) = element
+            && !items.iter().any(is_row)
+            && items.len() <= length.saturating_mul(element.cells())
+            && items.iter().all(|item| ast_walk::name_of(item).is_none() || items.len() > length)
+        {
+            let rows: Vec<_> =
+                items.chunks(element.cells()).map(|row| self.list(name, *width, inner, row, span)).collect();
+            return Some(self.completed(name, length, element, rows));
+        }
+        if items.len() > length {
+            self.report(wrong_length(name, length, items.len(), span));
+            return None;
+        }
+        if matches!(element, Ty::Semaphore | Ty::BinarySemaphore) && items.len() < length {
+            let (fills, rest) = if items.len() == 1 {
+                (true, "all of them start with that one")
+            } else {
+                (false, "the rest start at 0")
+            };
+            let message = format!("`{name}` has {length} semaphores and {}", counted(items.len(), "initial value"));
+            self.report(
+                Diagnostic::new(&SEMAPHORE_WITHOUT_VALUE, span, message)
+                    .label(format!("so {rest}"))
+                    .help("List a value for each, or give one for all without braces: `= 1`."),
+            );
+            if fills {
+                return self.initialiser(name, element, &items[0]);
+            }
+        }
+        let given = items.iter().map(|item| self.initialiser(name, element, item)).collect();
+        Some(self.completed(name, length, element, given))
+    }
+
+    /// Elements that a list leaves out get their default object.
+    fn completed(
+        &mut self,
+        name: Word<'a>,
+        length: usize,
+        element: &Ty,
+        given: Vec<Option<Initialiser>>,
+    ) -> Initialiser {
+        let rest = if given.len() < length { self.default_for(name, element, false) } else { None };
+        let blank = || {
+            if element.rank() > 0 { Initialiser::List(Vec::new()) } else { Initialiser::Each(build::int(0, name.span)) }
+        };
+        let mut all: Vec<_> = given.into_iter().map(|item| item.unwrap_or_else(blank)).collect();
+        if let Some(rest) = rest {
+            all.resize(length, rest);
+        }
+        Initialiser::List(all)
+    }
+
+    /// One value for a variable, or for every element of an array.
+    pub(super) fn single(&mut self, name: Word<'a>, ty: &Ty, value: Value) -> Initialiser {
+        match (ty, &value.ty) {
+            (Ty::Array(Some(_), _), Ty::Array(..)) if value.ty.rank() >= ty.rank() => {
+                self.copied_elements(name, ty, value)
+            }
+            (Ty::Array(Some(_), element), _) => self.single(name, element, value),
+            _ if ty.is_semaphore() && (value.ty.is_number() || self.is_count(&value)) => {
+                let span = value.span();
+                Initialiser::Each(self.make(ty, vec![value], Some(name.text), span).expr)
+            }
+            _ => {
+                let value = if matches!(ty, Ty::Object(_)) { value } else { self.own_copy(value) };
+                Initialiser::Each(self.convert(value, ty, name.text))
+            }
+        }
+    }
+
+    /// Whether a value of unknown type that starts a semaphore is its units, and not a semaphore from a container.
+    fn is_count(&self, value: &Value) -> bool {
+        value.ty.is_unknown()
+            && !matches!(value.expr.kind, ExprKind::Operation(..) | ExprKind::Sequence(_) | ExprKind::Call(..))
+    }
+}
+
+/// A literal as a constant of a type, converted as a store would.
+fn constant_of(value: &ExprKind, ty: &Ty) -> Option<(Literal, Ty)> {
+    let ExprKind::Literal(value) = value else { return None };
+    let converted = match (value, ty) {
+        (Literal::Bool(value), Ty::Int) => Literal::Int((*value).into()),
+        (Literal::Char(value), Ty::Int) => Literal::Int(*value as i64),
+        (Literal::Int(value), Ty::Bool) => Literal::Bool(*value != 0),
+        (Literal::Int(_), Ty::Char | Ty::Range(..)) | (_, Ty::Array(..)) => return None,
+        _ => value.clone(),
+    };
+    let ty = if *ty == Ty::Any { Value::literal(converted.clone(), Span::default()).ty } else { ty.clone() };
+    Some((converted, ty))
+}
+
+pub fn first_item(list: &ast::Expr) -> Option<&ast::Expr> {
+    match &list.kind {
+        ast::ExprKind::List(items) => items.first(),
+        ast::ExprKind::Repeat(_, item) => Some(item),
+        _ => None,
+    }
+}
+
+fn with_innermost(ty: &Ty, innermost: Ty) -> Ty {
+    match ty {
+        Ty::Array(bounds, element) => Ty::Array(*bounds, Rc::new(with_innermost(element, innermost))),
+        _ => innermost,
+    }
+}
+
+pub fn wrong_length(name: Word, length: usize, given: usize, span: Span) -> Diagnostic {
+    let message = format!("`{name}` has room for {} here, and is given {given}", counted(length, "value"));
+    Diagnostic::new(&BAD_INITIALISER, span, message)
+        .label(counted(given, "value"))
+        .help("Make the size and the number of values agree. One value without braces fills a whole array: `= 0`.")
+}
+
+pub fn without_value(semaphore: &str, span: Span) -> Diagnostic {
+    Diagnostic::new(&SEMAPHORE_WITHOUT_VALUE, span, format!("the semaphore `{semaphore}` has no initial value"))
+        .label("so it starts at 0")
+        .help("At 0 the first down blocks. Give it 1 to use it as a lock, or 0 to say that it waits for an up.")
+}

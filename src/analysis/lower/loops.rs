@@ -1,0 +1,218 @@
+//! Every kind of loop, as the one loop of the analysed tree.
+
+use super::Lowerer;
+use super::scope::{Home, Meaning, Variable};
+use crate::analysis::ir::{BinaryOp, Expr, ExprKind, LocalId, Loop, Place, Stmt, StmtKind, Type, UnaryOp};
+use crate::analysis::types::Ty;
+use crate::analysis::walk::{self, Node};
+use crate::analysis::{ast_walk, build};
+use crate::diagnostic::Diagnostic;
+use crate::diagnostic::codes::analysis::BAD_SIZE;
+use crate::source::Span;
+use crate::syntax::ast::{self, Range};
+
+impl<'a> Lowerer<'a> {
+    pub(super) fn looping(&mut self, stmt: &'a ast::Stmt) -> Option<Stmt> {
+        let negated = |condition: Expr| {
+            let span = condition.span;
+            build::unary(UnaryOp::Not, condition, span)
+        };
+        let (condition, span, test_first, body) = match &stmt.kind {
+            ast::StmtKind::While { header, condition, body } => {
+                (Some(self.condition(condition)), *header, true, self.loop_body(body))
+            }
+            ast::StmtKind::Await { header, condition, body: Some(body) } => {
+                (Some(negated(self.condition(condition))), *header, true, self.loop_body(body))
+            }
+            ast::StmtKind::Forever { header, body } => (None, *header, true, self.loop_body(body)),
+            ast::StmtKind::DoWhile { body, footer, condition, until } => {
+                let (body, condition) = (self.loop_body(body), self.condition(condition));
+                (Some(if *until { negated(condition) } else { condition }), *footer, false, body)
+            }
+            ast::StmtKind::For { header, start, condition, update, body } => {
+                return Some(self.scoped(|this| this.c_for(*header, start, condition.as_ref(), update, body)));
+            }
+            ast::StmtKind::ForRange { header, quantifiers, body } => {
+                return self.range_for(*header, quantifiers, body).pop();
+            }
+            _ => return None,
+        };
+        let turn = Loop { condition, condition_span: span, test_first, body, update: Vec::new(), counted: false };
+        Some(build::stmt(StmtKind::Loop(Box::new(turn)), span))
+    }
+
+    fn loop_body(&mut self, body: &'a ast::Block) -> Vec<Stmt> {
+        self.frame.strand.loops += 1;
+        let body = self.block(body);
+        self.frame.strand.loops -= 1;
+        body
+    }
+
+    fn c_for(
+        &mut self,
+        header: Span,
+        start: &'a [ast::Stmt],
+        condition: Option<&'a ast::Expr>,
+        update: &'a [ast::Stmt],
+        body: &'a ast::Block,
+    ) -> Stmt {
+        let mut parts = self.statements(start);
+        let condition = condition.map(|condition| self.condition(condition));
+        let (update, body) = (self.statements(update), self.loop_body(body));
+        let counted =
+            condition.as_ref().is_some_and(|condition| update.iter().any(|step| counts(step, condition, &body)));
+        let turn = Loop { condition, condition_span: header, test_first: true, body, update, counted };
+        parts.push(build::stmt(StmtKind::Loop(Box::new(turn)), header));
+        build::stmt(StmtKind::Block(parts), header)
+    }
+
+    fn range_for(&mut self, header: Span, quantifiers: &'a [ast::Quantifier], body: &'a ast::Block) -> Vec<Stmt> {
+        let Some((quantifier, inner)) = quantifiers.split_first() else { return self.loop_body(body) };
+        self.scoped(|this| {
+            let step = this.step(quantifier);
+            let (first, limit, inclusive) = match &quantifier.range {
+                Range::Inclusive(first, last) => (this.integer(first), this.integer(last), true),
+                Range::Exclusive(first, limit) => (this.integer(first), this.integer(limit), false),
+                Range::Count(count) => (build::int(0, header), this.integer(count), false),
+            };
+            // The bound is read once. It is worked out second, but must not see the new variable.
+            let bound = build::number(&limit).is_none().then(|| this.hidden_local("(last)", Type::Int, header));
+            let (counter, start) = match this.existing_counter(quantifier) {
+                Some(counter) => (counter, build::perform(build::assign(Place::Local(counter), first, header))),
+                None => {
+                    let counter = this.quantifier_local(quantifier);
+                    (counter, Stmt { span: header, ..build::declare(counter, first) })
+                }
+            };
+            let mut parts = vec![start];
+            let limit = match bound {
+                Some(bound) => {
+                    parts.insert(
+                        matches!(parts[0].kind, StmtKind::Declare(..)).into(),
+                        Stmt { span: header, ..build::declare(bound, limit) },
+                    );
+                    build::local(bound, header)
+                }
+                None => limit,
+            };
+            let operator = match (step > 0, inclusive) {
+                (true, true) => BinaryOp::LessOrEqual,
+                (true, false) => BinaryOp::Less,
+                (false, true) => BinaryOp::GreaterOrEqual,
+                (false, false) => BinaryOp::Greater,
+            };
+            let filter = quantifier.filter.as_ref().map(|filter| this.condition(filter));
+            this.frame.counters.push(counter);
+            let mut turn = this.range_for(header, inner, body);
+            this.frame.counters.pop();
+            if let Some(filter) = filter {
+                let span = filter.span;
+                turn = vec![build::stmt(StmtKind::If(filter, turn, Vec::new()), span)];
+            }
+            let goes_on = build::binary(operator, build::local(counter, header), limit, header);
+            parts.push(build::counted_loop(counter, goes_on, build::int(step, header), turn));
+            vec![build::stmt(StmtKind::Block(parts), header)]
+        })
+    }
+
+    /// `int i` before `for i in …` declares that loop's variable, which then outlasts it.
+    fn existing_counter(&mut self, quantifier: &'a ast::Quantifier) -> Option<LocalId> {
+        let name = quantifier.variable.as_ref()?;
+        let Meaning::Variable(Variable { home: Home::Local(local), ty: Ty::Int | Ty::Any, read_only: false, .. }) =
+            self.frame.local(&name.text)?.meaning
+        else {
+            return None;
+        };
+        let is_free = local.0 >= self.frame.strand.first_local && !self.frame.counters.contains(&local);
+        is_free.then(|| self.look_up(name.into())).map(|_| local)
+    }
+
+    fn step(&mut self, quantifier: &'a ast::Quantifier) -> i64 {
+        let Some(written) = &quantifier.step else { return 1 };
+        let step = self.constant(written, "the step of a range");
+        if step == Some(0) {
+            let error = Diagnostic::new(&BAD_SIZE, written.span, "a range cannot go in steps of 0")
+                .label("it would never move on");
+            self.report(error.help("Use a positive step to count up, or a negative one to count down."));
+        }
+        step.filter(|&step| step != 0).unwrap_or(1)
+    }
+
+    pub(super) fn counts_down(&mut self, quantifier: &'a ast::Quantifier) -> bool {
+        self.step(quantifier) < 0
+    }
+
+    /// Which members of a family or of a replicated branch take part, where a step or a filter leaves some out.
+    pub(super) fn quantifier_filter(&mut self, quantifiers: &[(&'a ast::Quantifier, LocalId)]) -> Option<Expr> {
+        let mut tests = Vec::new();
+        for &(quantifier, local) in quantifiers {
+            let (span, step) = (quantifier.span, self.step(quantifier));
+            if step.unsigned_abs() > 1 {
+                let distance = build::binary(
+                    BinaryOp::Subtract,
+                    build::local(local, span),
+                    self.ends(&quantifier.range).first,
+                    span,
+                );
+                let off_step = build::binary(BinaryOp::Remainder, distance, build::int(step, span), span);
+                tests.push(build::unary(UnaryOp::Not, off_step, span));
+            }
+            tests.extend(quantifier.filter.as_ref().map(|filter| self.condition(ast_walk::unbracketed(filter))));
+        }
+        tests.into_iter().reduce(|all, test| {
+            let span = all.span.to(test.span);
+            build::and(all, test, span)
+        })
+    }
+}
+
+/// Whether a `for`'s step moves a variable by a constant towards a bound, and the body leaves that variable alone.
+fn counts(step: &Stmt, condition: &Expr, body: &[Stmt]) -> bool {
+    let StmtKind::Do(Expr { kind: ExprKind::Assign(counter, operator, value), .. }) = &step.kind else { return false };
+    let (operator, amount) = match (operator, &value.kind) {
+        (Some(operator), _) => (*operator, &**value),
+        (None, ExprKind::Binary(operator, left, right)) if reads(left, counter) => (*operator, &**right),
+        (None, ExprKind::Binary(BinaryOp::Add, left, right)) if reads(right, counter) => (BinaryOp::Add, &**left),
+        _ => return false,
+    };
+    let rises = match (operator, build::number(amount)) {
+        (BinaryOp::Add, Some(amount)) if amount != 0 => amount > 0,
+        (BinaryOp::Subtract, Some(amount)) if amount != 0 => amount < 0,
+        _ => return false,
+    };
+    let mut changes = |node: Node| match node {
+        Node::Expr(Expr { kind: ExprKind::Assign(place, ..) | ExprKind::Address(place), .. }) => {
+            is_same(place, counter).then_some(())
+        }
+        _ => None,
+    };
+    is_bounded(condition, counter, rises) && walk::find(body, &mut changes).is_none()
+}
+
+fn is_bounded(condition: &Expr, counter: &Place, rises: bool) -> bool {
+    match &condition.kind {
+        ExprKind::And(left, right) => is_bounded(left, counter, rises) || is_bounded(right, counter, rises),
+        ExprKind::Binary(operator, left, right) => {
+            let (lower, upper) = if rises { (left, right) } else { (right, left) };
+            match operator {
+                BinaryOp::Less | BinaryOp::LessOrEqual => reads(lower, counter),
+                BinaryOp::Greater | BinaryOp::GreaterOrEqual => reads(upper, counter),
+                BinaryOp::NotEqual => reads(left, counter) || reads(right, counter),
+                _ => false,
+            }
+        }
+        _ => false,
+    }
+}
+
+fn reads(expr: &Expr, variable: &Place) -> bool {
+    matches!(&expr.kind, ExprKind::Read(place) if is_same(place, variable))
+}
+
+fn is_same(one: &Place, other: &Place) -> bool {
+    match (one, other) {
+        (Place::Local(one), Place::Local(other)) => one == other,
+        (Place::Global(one), Place::Global(other)) => one == other,
+        _ => false,
+    }
+}

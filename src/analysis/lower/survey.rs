@@ -1,0 +1,168 @@
+//! What must be known of the whole text before any of it is lowered. It goes by names alone.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Word;
+use crate::analysis::ast_walk::{self, as_call, indexed, name_of, unbracketed};
+use crate::analysis::imports::ParsedFile;
+use crate::analysis::spellings::{self, Builtin};
+use crate::source::{FileId, Sources};
+use crate::syntax::ast::{BinaryOp, Expr, ExprKind, Mark, Stmt, StmtKind, UnaryOp};
+use crate::syntax::mark_in;
+
+#[derive(Default)]
+pub struct Survey<'a> {
+    /// How many branches name each function or process. A replicated branch counts as two.
+    pub started: FxHashMap<&'a str, usize>,
+    /// Those names, each with a number of arguments that a branch gives it.
+    pub started_with: FxHashSet<(&'a str, usize)>,
+    called: FxHashSet<&'a str>,
+    /// Names that stand in an expression, and not as its callee.
+    pub used_as_values: FxHashSet<&'a str>,
+    /// Variables and fields that are assigned whole.
+    pub assigned: FxHashSet<&'a str>,
+    /// Those, and arrays whose elements are assigned.
+    pub assigned_into: FxHashSet<&'a str>,
+    /// Names that are handed to something that may take them by reference.
+    pub handed_over: FxHashSet<&'a str>,
+    pub compare_with_double_equals: FxHashSet<FileId>,
+    pub has_critical_mark: bool,
+    pub calls_wakeup: bool,
+    pub calls_main: bool,
+}
+
+impl<'a> Survey<'a> {
+    pub fn of(files: &'a [ParsedFile], sources: &Sources) -> Survey<'a> {
+        let mut survey = Survey::default();
+        let (mut defined, mut called) = (FxHashSet::default(), FxHashSet::default());
+        for file in files {
+            ast_walk::statements(&file.tree.statements, &mut |stmt| {
+                survey.statement(stmt);
+                if let StmtKind::Function(function) = &stmt.kind {
+                    defined.insert(&*function.name.text);
+                }
+                true
+            });
+            // What a module calls must not change the meaning of the program's own text.
+            let its_calls = std::mem::take(&mut survey.called);
+            called.extend(its_calls.into_iter().filter(|_| !sources.file(file.id).built_in));
+        }
+        let undefined = || called.difference(&defined);
+        survey.has_critical_mark |= undefined().any(|name| mark_in(name) == Some(Mark::Critical));
+        survey.calls_wakeup = undefined().any(|name| spellings::builtin(name) == Some(Builtin::Wakeup));
+        survey.calls_main = called.contains("main");
+        survey
+    }
+
+    fn statement(&mut self, stmt: &'a Stmt) {
+        match &stmt.kind {
+            StmtKind::Mark(Mark::Critical) | StmtKind::Critical { .. } => self.has_critical_mark = true,
+            StmtKind::Cobegin { branches, .. } => branches.iter().for_each(|branch| self.branch(branch, 1)),
+            StmtKind::Assign { target, .. } => {
+                self.assigned.extend(last_name(target));
+                self.assigned_into.extend(last_name(indexed(target).0));
+            }
+            StmtKind::Receive { targets, .. } => self.handed_over.extend(targets.iter().filter_map(last_name)),
+            StmtKind::Expr(Expr { kind: ExprKind::Name(name), .. }) => return self.called.extend([&**name]),
+            _ => {}
+        }
+        for expr in ast_walk::own_expressions(stmt) {
+            ast_walk::expressions(expr, &mut |part| self.expression(part));
+        }
+    }
+
+    fn branch(&mut self, branch: &'a Stmt, times: usize) {
+        match &branch.kind {
+            StmtKind::Expr(expr) => {
+                if let Some(name) = name_of(indexed(as_call(expr).0).0) {
+                    *self.started.entry(name).or_default() += times;
+                    self.started_with.insert((name, as_call(expr).1.len()));
+                }
+            }
+            StmtKind::Replicated { body, .. } => self.branch(body, 2),
+            StmtKind::Block(block) if block.statements.len() == 1 => self.branch(&block.statements[0], times),
+            _ => {}
+        }
+    }
+
+    fn expression(&mut self, expr: &'a Expr) {
+        match &expr.kind {
+            ExprKind::Name(name) => self.used_as_values.extend([&**name]),
+            ExprKind::Unary(UnaryOp::Address, operand) => self.handed_over.extend(last_name(operand)),
+            ExprKind::Binary { operator: BinaryOp::Equal, .. } => {
+                self.compare_with_double_equals.extend([expr.span.file])
+            }
+            ExprKind::Call(callee, arguments) => {
+                self.called.extend(name_of(callee));
+                self.handed_over.extend(arguments.iter().filter_map(last_name));
+            }
+            _ => {}
+        }
+    }
+
+    pub fn may_change(&self, name: &str) -> bool {
+        self.assigned.contains(name) || self.handed_over.contains(name)
+    }
+}
+
+/// `x`, of `x` or `a.x`.
+fn last_name(expr: &Expr) -> Option<&str> {
+    match &unbracketed(expr).kind {
+        ExprKind::Name(name) => Some(name),
+        ExprKind::Field(_, name) => Some(&name.text),
+        _ => None,
+    }
+}
+
+/// An assignment to a plain name, which declares it if nothing else does.
+#[derive(Clone, Copy)]
+pub struct Assignment<'a> {
+    pub name: Word<'a>,
+    pub value: &'a Expr,
+    /// Whether it also reads the name, as `n++` and `n = n + 1` do.
+    pub reads: bool,
+}
+
+impl<'a> Assignment<'a> {
+    pub fn of(stmt: &'a Stmt) -> Option<Assignment<'a>> {
+        let StmtKind::Assign { target, operator, value } = &stmt.kind else { return None };
+        let name = Word::of(target)?;
+        Some(Assignment { name, value, reads: operator.is_some() || ast_walk::mention(value, name.text).is_some() })
+    }
+}
+
+/// The assignments of a body to names that it does not declare before them, the first for each name.
+pub fn undeclared_assignments<'a>(body: &'a [Stmt]) -> Vec<Assignment<'a>> {
+    fn visit<'a>(stmts: &'a [Stmt], known: &mut FxHashSet<&'a str>, found: &mut Vec<Assignment<'a>>) {
+        let mut scope = Vec::new();
+        for stmt in stmts {
+            let outlasting = scope.len();
+            let declarations =
+                if let StmtKind::For { start, .. } = &stmt.kind { start } else { std::slice::from_ref(stmt) };
+            scope.extend(declarations.iter().flat_map(declared_names).filter(|name| known.insert(name)));
+            found.extend(Assignment::of(stmt).filter(|assignment| known.insert(assignment.name.text)));
+            if !ast_walk::is_definition(stmt) {
+                ast_walk::bodies(stmt).into_iter().for_each(|body| visit(body, known, found));
+            }
+            if !matches!(stmt.kind, StmtKind::Variables(_)) {
+                scope.drain(outlasting..).for_each(|name| _ = known.remove(name));
+            }
+        }
+        scope.into_iter().for_each(|name| _ = known.remove(name));
+    }
+    let mut found = Vec::new();
+    visit(body, &mut FxHashSet::default(), &mut found);
+    found
+}
+
+fn declared_names(stmt: &Stmt) -> Vec<&str> {
+    match &stmt.kind {
+        StmtKind::Variables(declaration) => {
+            declaration.declarators.iter().map(|declarator| &*declarator.name.text).collect()
+        }
+        StmtKind::ForRange { quantifiers, .. } | StmtKind::Replicated { quantifiers, .. } => {
+            quantifiers.iter().flat_map(|quantifier| &quantifier.variable).map(|name| &*name.text).collect()
+        }
+        _ => Vec::new(),
+    }
+}
