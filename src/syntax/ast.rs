@@ -113,7 +113,7 @@ pub enum StmtKind {
     /// [`super::mark_in`].
     Mark(Mark),
     /// A comment that holds only a mark's words, where a statement can stand. It counts only in a program that has
-    /// no other critical mark. It is never the sole reason for a body: `while (c) /* critical section */ ;` has none.
+    /// no other critical mark.
     CommentMark(Mark),
 
     Block(Block),

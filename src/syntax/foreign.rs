@@ -1,15 +1,21 @@
 //! Notations that are not in the language: how each is known, and the nearest way to say the same.
 
+use super::phrases::label_length;
 use super::survey::Survey;
-use super::token::{Kind, Token};
+use super::token::{Kind, Token, rest_of_line};
 use crate::diagnostic::codes::syntax::*;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 
+/// A gap this wide between two statements is more than spacing.
+pub const GUTTER: u32 = 4;
+
 /// The first sign that the whole listing is in another notation, so that reading on would only bring more errors.
 pub fn listing(tokens: &[Token], survey: &Survey) -> Option<Diagnostic> {
     let mut lines = tokens.chunk_by(|_, next| !next.starts_line);
-    let whole = (0..tokens.len()).find_map(|at| pascal(tokens, at, survey).or_else(|| ada(&tokens[at..])));
+    let whole = (0..tokens.len()).find_map(|at| {
+        pascal(tokens, at, survey).or_else(|| ada(&tokens[at..])).or_else(|| assembly(&tokens[at..], survey))
+    });
     whole.into_iter().chain(lines.find_map(two_columns)).min_by_key(|error| error.primary.span)
 }
 
@@ -48,7 +54,7 @@ fn pascal(tokens: &[Token], at: usize, survey: &Survey) -> Option<Diagnostic> {
 
 fn ada(tokens: &[Token]) -> Option<Diagnostic> {
     let word = tokens.first().filter(|word| word.starts_line)?;
-    let line = super::token::rest_of_line(tokens);
+    let line = rest_of_line(tokens);
     let is_unit = word.is_any(&["task", "protected", "procedure", "package"])
         && (line.last()?.is("is") || line.get(1)?.is_any(&["body", "type"]) && line.get(2)?.kind == Kind::Word);
     let is_accept = word.is("accept") && line.last()?.is("do");
@@ -63,32 +69,25 @@ fn ada(tokens: &[Token]) -> Option<Diagnostic> {
     })
 }
 
-/// Two headers or two labels on a line, far apart.
+/// Two headers, two loops or two processes' labels on a line, far apart.
 fn two_columns(line: &[Token]) -> Option<Diagnostic> {
-    const GUTTER: u32 = 2;
     let first = &line[0];
     let is_header = |at: usize| {
         line[at].is_any(&["process", "thread", "void"]) && line.get(at + 1).is_some_and(|name| name.kind == Kind::Word)
-    };
-    let letters = |text: &str| text.trim_end_matches(|digit: char| digit.is_ascii_digit()).len();
-    let is_label = |at: usize| {
-        let text = line[at].text;
-        line[at].kind == Kind::Word
-            && letters(text) < text.len()
-            && line.get(at + 1).is_some_and(|colon| colon.kind == Kind::Colon)
     };
     let mut depth = 0;
     let second = (1..line.len()).find(|&at| {
         let (before, token) = (&line[at - 1], &line[at]);
         depth += i32::from(before.kind == Kind::LeftCurly) - i32::from(before.kind == Kind::RightCurly);
-        let is_apart = token.span.start >= before.span.end + GUTTER
-            || token.column >= before.column + before.text.len() as u32 + GUTTER;
+        let gap = token.column.saturating_sub(before.column + before.text.chars().count() as u32);
         let is_finished = depth <= 0 && matches!(before.kind, Kind::RightCurly | Kind::Semicolon | Kind::Or);
-        let is_other_label = is_label(at)
-            && (first.label.is_some()
-                && (depth == 0 && !matches!(before.kind, Kind::Semicolon | Kind::Colon | Kind::RightRound)
-                    || first.kind == Kind::Skip));
-        is_apart && ((is_header(0) && is_header(at) && !is_finished) || is_other_label)
+        let repeats_loop = first.is_any(&["while", "loop", "do", "repeat"]) && token.is(first.text);
+        let is_labelled = first.label.is_some_and(|label| {
+            label_length(&line[at..], |_| false) == Some(2) && !token.text.starts_with(label.initial)
+        });
+        (gap >= 2 && is_header(0) && is_header(at) && !is_finished)
+            || (gap >= 2 && is_labelled && (depth == 0 && !first.is_any(&["if", "while"]) || gap >= GUTTER))
+            || (gap >= GUTTER && repeats_loop && !is_finished)
     })?;
     Some(columns(line[second].span).also(first.span, "the first column"))
 }
@@ -122,39 +121,53 @@ pub fn statement(line: &[Token], survey: &Survey) -> Option<Diagnostic> {
     {
         return Some(goto(word.span));
     }
-    if word.is_any(MNEMONICS) && then_word && line[1..].iter().any(is_register) {
-        return Some(assembly(word.span.to(line[line.len() - 1].span)));
+    let heads_block = survey.defines(word.text) && next.is_some_and(|next| next.kind == Kind::LeftRound);
+    if let Some(word) = line.iter().take(3).find(|token| token.is("synchronized")).filter(|_| then_word || heads_block)
+    {
+        let help = "Write the class as a `monitor`: each of its procedures then runs under the monitor's lock.\n\
+                    Wait and signal on a `condition`, with `option signal continue` for Java's rule.";
+        return Some(other_language(word.span, "Java's `synchronized`", help));
     }
-    let is_defined = survey.defines(word.text) && word.text != "switch" && word.text != "synchronized";
-    let stands_alone = next.is_none_or(|next| matches!(next.kind, Kind::LeftRound | Kind::Word));
-    let synchronized = line.iter().take(3).find(|token| token.is("synchronized"));
-    match synchronized {
-        Some(word) if line.len() > 1 && stands_alone => Some(other_language(
+    if word.text == "switch" && heads_block {
+        return Some(other_language(
             word.span,
-            "Java's `synchronized`",
-            "Write the class as a `monitor`: each of its procedures then runs under the monitor's lock.\nWait and signal on a `condition`, with `option signal continue` for Java's rule.",
-        )),
-        _ if word.is("switch") && next?.kind == Kind::LeftRound && !is_defined && survey.defines(word.text) => {
-            Some(other_language(word.span, "`switch`", "Write `if (x == 1) { … } else if (x == 2) { … } else { … }`."))
-        }
-        _ => None,
+            "`switch`",
+            "Write `if (x == 1) { … } else if (x == 2) { … } else { … }`.",
+        ));
     }
+    (word.text == "try" && line.len() == 1 && survey.mentions("catch") || word.text == "catch" && heads_block).then(
+        || {
+            let help = "Nothing here can be caught: a `throw` or a fault ends the run, and is reported.\n\
+                    Keep the statements of the `try`, and delete the `catch`.";
+            other_language(word.span, "`try … catch`", help)
+        },
+    )
 }
 
 const MNEMONICS: &[&str] =
-    &["load", "store", "mov", "move", "add", "sub", "inc", "dec", "cmp", "tsl", "xchg", "ld", "st", "lw", "sw", "addi"];
+    &["load", "store", "mov", "move", "add", "sub", "inc", "dec", "cmp", "tsl", "xchg", "ld", "lw", "sw", "addi"];
 
 fn is_register(token: &Token) -> bool {
     let number = token.text.trim_start_matches(['r', 'R']).trim_start_matches("egister").trim_start_matches("eg");
-    let is_numbered = number.len() < token.text.len() && number.chars().all(|digit| digit.is_ascii_digit());
-    token.kind == Kind::Word && (is_numbered || token.is_any(&["register", "eax", "ebx", "ax", "bx"]))
+    let is_numbered =
+        number.len() < token.text.len() && !number.is_empty() && number.chars().all(|digit| digit.is_ascii_digit());
+    token.kind == Kind::Word && (is_numbered || token.is_any(&["register", "reg", "eax", "ebx", "ax", "bx"]))
 }
 
-fn assembly(span: Span) -> Diagnostic {
-    Diagnostic::new(&ASSEMBLY, span, "this is assembly language, which concvm does not read").label("a machine instruction").help(
-        "Make each register a local variable: `load R1,n` is `r1 = n`, `add R1,#1` is `r1 = r1 + 1`, and `store R1,n` is \
-         `n = r1`.\nOr just write `n = n + 1`: its read and its write are separate steps already.",
-    )
+fn assembly(tokens: &[Token], survey: &Survey) -> Option<Diagnostic> {
+    let [word, operand, rest @ ..] = tokens else { return None };
+    if !word.is_any(MNEMONICS) || !operand.follows_as(Kind::Word) || survey.is_type(word.text) {
+        return None;
+    }
+    let second = rest.get(1).filter(|_| rest[0].kind == Kind::Comma);
+    (is_register(operand) || second.is_some_and(is_register)).then(|| {
+        Diagnostic::new(&ASSEMBLY, word.span.to(operand.span), "this is assembly language, which concvm does not read")
+            .label("a machine instruction")
+            .help(
+                "Make each register a local variable: `load R1,n` is `r1 = n`, `add R1,#1` is `r1 = r1 + 1`, and \
+                 `store R1,n` is `n = r1`.\nOr just write `n = n + 1`: its read and its write are separate steps already.",
+            )
+    })
 }
 
 fn goto(span: Span) -> Diagnostic {
@@ -226,5 +239,5 @@ fn other_language(span: Span, what: &str, help: &str) -> Diagnostic {
 
 /// Whether one error of this kind says enough about a run of them.
 pub fn is_reported_once(code: &Code) -> bool {
-    [&ASSEMBLY, &GUARDED_COMMAND, &TWO_COLUMNS].contains(&code)
+    [&OTHER_LANGUAGE, &GUARDED_COMMAND, &TWO_COLUMNS].contains(&code)
 }

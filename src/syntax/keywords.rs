@@ -40,6 +40,7 @@ pub const KEYWORDS: &[&str] = &[
     "shared",
     "skip",
     "struct",
+    "then",
     "thread",
     "typedef",
     "until",
@@ -77,6 +78,9 @@ pub const BASIC_TYPES: &[&str] = &["void", "int", "integer", "bool", "boolean", 
 
 /// The types that may take `<T>`.
 pub const CONTAINERS: &[&str] = &["queue", "fifoqueue", "stack", "list"];
+
+pub const SYNCHRONISERS: &[&str] =
+    &["semaphore", "sem", "binary_semaphore", "binarysemaphore", "binarysem", "mutex", "lock", "condition", "cond"];
 
 /// Operations whose arguments need no brackets.
 pub const COMMANDS: &[&str] = &["print", "println", "assert", "throw", "signal"];

@@ -109,7 +109,8 @@ pub fn dot(lexer: &mut Lexer) -> Kind {
 
 pub fn text(lexer: &mut Lexer) -> Kind {
     // Curly quotes may stand inside straight ones. They close such a text only where nothing else does.
-    let closed = (lexer.slice() == "\"" && close_quote(lexer, &['"'])) || close_quote(lexer, &['"', '”', '“']);
+    let closed = (lexer.slice() == "\"" && close_quote(lexer, &['"'], usize::MAX))
+        || close_quote(lexer, &['"', '”', '“'], usize::MAX);
     if closed {
         return Kind::Text;
     }
@@ -118,12 +119,14 @@ pub fn text(lexer: &mut Lexer) -> Kind {
 }
 
 pub fn character(lexer: &mut Lexer) -> Kind {
-    if close_quote(lexer, &['\'', '’', '‘']) { Kind::Character } else { Kind::UnclosedText }
+    // A stray apostrophe takes only itself, so a line full of them must not be searched to its end for each.
+    const LONGEST: usize = 500;
+    if close_quote(lexer, &['\'', '’', '‘'], LONGEST) { Kind::Character } else { Kind::UnclosedText }
 }
 
-fn close_quote(lexer: &mut Lexer, quotes: &[char]) -> bool {
+fn close_quote(lexer: &mut Lexer, quotes: &[char], longest: usize) -> bool {
     let mut escaped = false;
-    for (at, letter) in lexer.remainder().char_indices().take_while(|&(_, letter)| letter != '\n') {
+    for (at, letter) in lexer.remainder().char_indices().take(longest).take_while(|&(_, letter)| letter != '\n') {
         if !escaped && quotes.contains(&letter) {
             lexer.bump(at + letter.len_utf8());
             return true;

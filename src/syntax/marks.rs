@@ -3,7 +3,7 @@
 use super::ast::Mark;
 
 const CRITICAL: &[&str] = &["critical", "critica", "critico", "crítica", "crítico"];
-const NEGATIONS: &[&str] = &["non", "no", "not"];
+const NEGATIONS: &[&str] = &["non", "no", "not", "outside", "fuori", "fuera"];
 const REMAINDER: &[&str] = &["remainder", "restante", "rimanente"];
 const SECTION: &[&str] =
     &["section", "region", "code", "sezione", "regione", "codice", "sección", "seccion", "región", "código", "codigo"];
@@ -11,6 +11,9 @@ const SECTION: &[&str] =
 /// The mark whose words a name or a phrase holds: `some_non_critical_code`, `criticalSection`, `sezione critica 2`.
 pub fn mark_in(text: &str) -> Option<Mark> {
     let words = words(text);
+    if let Some(mark) = bracket_mark(&words) {
+        return Some(mark);
+    }
     let has = |list: &[&str]| words.iter().any(|word| list.contains(&word.as_str()));
     match words.iter().position(|word| CRITICAL.contains(&word.as_str())) {
         Some(at) if words[..at].iter().any(|word| NEGATIONS.contains(&word.as_str())) => Some(Mark::NonCritical),
@@ -21,7 +24,16 @@ pub fn mark_in(text: &str) -> Option<Mark> {
 
 /// The mark that a text spells when it holds nothing else but punctuation: `!!critical-section!!`.
 pub(super) fn exact_mark(text: &str) -> Option<Mark> {
-    mark_in(text).filter(|&mark| is_mark_phrase(text) && (mark == Mark::NonCritical || words(text).len() > 1))
+    mark_in(text).filter(|_| is_mark_phrase(text) || bracket_mark(&words(text)).is_some())
+}
+
+/// The marks that are written `[enter cs]` and `[exit cs]`.
+fn bracket_mark(words: &[String]) -> Option<Mark> {
+    match words {
+        [verb, section] if section == "cs" && verb == "enter" => Some(Mark::Critical),
+        [verb, section] if section == "cs" && verb == "exit" => Some(Mark::NonCritical),
+        _ => None,
+    }
 }
 
 /// Whether a text has words, and each is one of a mark's.

@@ -13,6 +13,7 @@ mod survey;
 #[cfg(test)]
 mod tests;
 mod token;
+mod warnings;
 
 lalrpop_util::lalrpop_mod!(
     #[allow(clippy::all)]
@@ -44,6 +45,9 @@ pub fn parse(sources: &Sources, file: FileId) -> (ast::File, Vec<Diagnostic>) {
         Vec::new()
     });
     let mut diagnostics = builder.diagnostics;
+    diagnostics.extend(
+        comments.iter().filter_map(|comment| warnings::comment_in_comment(comment.span, sources.text(comment.span))),
+    );
     diagnostics.sort_by_key(|diagnostic| diagnostic.primary.span);
     (ast::File { statements, comments }, diagnostics)
 }

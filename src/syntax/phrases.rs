@@ -35,8 +35,8 @@ fn phrase<'a>(text: &'a str, line: &[Token<'a>]) -> Option<(usize, Kind, &'a str
         [open, verb, section, close, ..]
             if open.kind == Kind::LeftSquare && section.is("cs") && close.kind == Kind::RightSquare =>
         {
-            let marks = [("enter", "critical section"), ("exit", "non-critical section")];
-            marks.iter().find(|(word, _)| verb.is(word)).map(|&(_, mark)| (4, Kind::Mark, mark))
+            let spelt = &text[open.span.to(close.span).range()];
+            exact_mark(spelt).map(|_| (4, Kind::Mark, spelt))
         }
         [word, dots, ..] if word.kind == Kind::Word && dots.kind == Kind::Dots && word.touches(dots) => {
             (!word.is_any(&["else", "do", "then", "repeat", "forever"])).then_some((2, Kind::Word, word.text))
@@ -112,7 +112,8 @@ pub fn lift_labels<'a>(tokens: &[Token<'a>], is_type: impl Fn(&str) -> bool) -> 
     let mut bare = Vec::new();
     let mut at = 0;
     while let Some(&token) = tokens.get(at) {
-        let starts_statement = token.starts_line && !lifted.last().is_some_and(|last| last.kind.wants_more());
+        let starts_statement = token.starts_line
+            && !lifted.last().is_some_and(|last| last.kind.wants_more() || last.is_any(OPERATOR_WORDS));
         let Some(length) = starts_statement.then(|| label_length(&tokens[at..], &is_type)).flatten() else {
             let line = lifted.last().filter(|_| !token.starts_line).unwrap_or(&token);
             lifted.push(Token { indent: line.indent, label: line.label, ..token });
@@ -129,7 +130,9 @@ pub fn lift_labels<'a>(tokens: &[Token<'a>], is_type: impl Fn(&str) -> bool) -> 
         } else {
             at += 1;
         }
-        let label = LineLabel { span: token.span, column: token.column, gap: first.column.saturating_sub(label_end) };
+        let initial = token.text.chars().next().unwrap_or_default();
+        let label =
+            LineLabel { span: token.span, initial, column: token.column, gap: first.column.saturating_sub(label_end) };
         lifted.push(Token { starts_line: true, indent: first.column, label: Some(label), ..first });
     }
     for &at in bare.iter().rev() {

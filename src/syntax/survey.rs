@@ -64,7 +64,7 @@ pub struct Survey<'a> {
 }
 
 /// Words whose presence anywhere changes how other words are read.
-const TELLING_WORDS: &[&str] = &["goto", "leadsto", "oc", "od"];
+const TELLING_WORDS: &[&str] = &["catch", "goto", "leadsto", "oc", "od"];
 
 impl<'a> Survey<'a> {
     pub fn of(tokens: &[Token<'a>], mut names: Names<'a>) -> Survey<'a> {

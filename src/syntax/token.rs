@@ -218,6 +218,8 @@ pub struct Token<'a> {
 #[derive(Clone, Copy, Debug)]
 pub struct LineLabel {
     pub span: Span,
+    /// Its first letter, which is the same throughout a process.
+    pub initial: char,
     pub column: u32,
     /// The columns between the label and its statement.
     pub gap: u32,

@@ -33,4 +33,5 @@ codes! {
     ONE_LINE_BODY = "W003";
     SINGLE_ARM = "W004";
     LABEL_AS_PROCESS = "W005";
+    COMMENT_IN_COMMENT = "W006";
 }

@@ -2,9 +2,9 @@
 
 use super::indentation::{Header, Role};
 use super::{Layout, Parsed, Place};
-use crate::syntax::errors;
 use crate::syntax::keywords::CLOSERS;
 use crate::syntax::token::{Kind, Token};
+use crate::syntax::warnings;
 
 /// What ends a list of statements.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -83,7 +83,12 @@ impl<'a> Layout<'a, '_> {
                 let stands_alone = next.starts_line || next.kind == Kind::Semicolon;
                 self.open.last() == Some(&Closer::Until) && stands_alone && !self.starts_body(header, self.at + 1)
             }
-            _ => token.is_any(CLOSERS) && !self.is_used_as_name(self.at),
+            _ if !token.is_any(CLOSERS) => false,
+            _ => {
+                let is_variable =
+                    self.survey.is_declared(token.text) && !self.open.iter().any(|closer| closer.matches(&token));
+                !self.is_used_as_name(self.at) && !(is_variable && self.is_name(self.at))
+            }
         }
     }
 
@@ -177,7 +182,12 @@ impl<'a> Layout<'a, '_> {
         self.resume = self.at;
         if self.at_block() {
             self.bracketed_statements(place);
+            if header.role == Role::Other {
+                // The `else` or the `while` that goes with this body may come after a `;`.
+                self.drop_if(|token| token.follows_as(Kind::Semicolon));
+            }
         } else if self.at_kind(Kind::Semicolon) && header.role != Role::Definition {
+            self.place_mark_comments(place, None);
             self.drop_token();
         } else if self.at_closer() || self.at_kind(Kind::Semicolon) {
             self.report_missing_body(header);
@@ -207,7 +217,7 @@ impl<'a> Layout<'a, '_> {
         let next = self.peek();
         let more_follows = !next.starts_line && !self.at_closer() && next.kind != Kind::Semicolon;
         if more_follows && (has_colon || header.role == Role::Definition) && self.last_slip.is_none() {
-            self.diagnostics.push(errors::one_line_body(header_span, self.source(header_span), next.span));
+            self.diagnostics.push(warnings::one_line_body(header_span, self.source(header_span), next.span));
         }
         if self.ahead(1).is_any(ENDED) || self.peek().is_any(END_WORDS) {
             self.drop_ending(header);
@@ -245,9 +255,9 @@ impl<'a> Layout<'a, '_> {
         match (starts.get(1), uneven) {
             _ if self.last_slip.is_some_and(|slip| slip >= header.index) => {}
             (Some(second), _) if header.c_like => {
-                self.diagnostics.push(errors::indentation_wins(header_span, text, second.span))
+                self.diagnostics.push(warnings::indentation_wins(header_span, text, second.span))
             }
-            (_, Some(line)) => self.diagnostics.push(errors::uneven_line(header_span, text, line.span, first.span)),
+            (_, Some(line)) => self.diagnostics.push(warnings::uneven_line(header_span, text, line.span, first.span)),
             _ => {}
         }
     }
@@ -279,7 +289,7 @@ impl<'a> Layout<'a, '_> {
                 return;
             }
             self.mark_comments = rest;
-            if place == Place::Code {
+            if place == Place::Code || (place == Place::Branches && self.open.last() == Some(&Closer::Oc)) {
                 self.emit(Kind::CommentMark, self.source(comment.span), comment.span);
                 self.emit(Kind::End, "", comment.span);
             }

@@ -4,9 +4,10 @@ use super::blocks::Closer;
 use super::expressions::Context;
 use super::indentation::Role;
 use super::{Layout, Parsed, Place};
-use crate::syntax::errors;
+use crate::syntax::ast::Mark;
 use crate::syntax::marks::mark_in;
 use crate::syntax::token::{Kind, Token};
+use crate::syntax::{errors, warnings};
 
 impl Layout<'_, '_> {
     /// Reads a statement that starts with one of concurrency's keywords, and tells whether one was there.
@@ -21,9 +22,7 @@ impl Layout<'_, '_> {
             }
             "critical" if self.at_region() => self.region()?,
             "cobegin" | "parbegin" => self.cobegin()?,
-            "co" if self.survey.mentions("oc") || !(self.is_used_as_name(start) || self.ends_statement(start + 1)) => {
-                self.co()?
-            }
+            "co" if self.at_co() => self.co()?,
             word @ ("send" | "receive") if next.follows_as(Kind::Word) && self.is_name(start + 1) => {
                 self.pass_as(if word == "send" { Kind::Send } else { Kind::Receive });
                 self.operand(Context::PLAIN)?;
@@ -76,7 +75,7 @@ impl Layout<'_, '_> {
     pub(super) fn mark(&mut self) -> Parsed {
         let (header, token, next) = (self.header(Role::Other), self.peek(), self.ahead(1));
         let heads_lines = next.follows_as(Kind::Colon) && self.body_follows(header, self.at + 2);
-        let is_critical = mark_in(token.text) == Some(crate::syntax::ast::Mark::Critical);
+        let is_critical = mark_in(token.text) == Some(Mark::Critical);
         if is_critical && (next.follows_as(Kind::LeftCurly) || heads_lines) {
             self.pass_as(Kind::Critical);
             self.body(header, Place::Code);
@@ -166,6 +165,13 @@ impl Layout<'_, '_> {
         });
     }
 
+    /// Whether the `co` that comes next is the keyword, even if its `oc` is missing.
+    fn at_co(&self) -> bool {
+        let is_replicated = self.ahead(1).kind == Kind::LeftSquare && self.at_quantifier(self.at + 2);
+        let is_name = self.is_used_as_name(self.at) || self.survey.is_declared("co") || self.survey.defines("co");
+        self.survey.mentions("oc") || is_replicated || !is_name
+    }
+
     fn co(&mut self) -> Parsed {
         let opener = self.at;
         self.pass_as(Kind::Cobegin);
@@ -183,7 +189,7 @@ impl Layout<'_, '_> {
             match bars.map(|bars| bars.span) {
                 _ if is_parallel || layout.last_slip.is_some_and(|slip| slip >= opener) => {}
                 Some(bars) => layout.report(errors::ambiguous_arms(bars)),
-                None => layout.diagnostics.push(errors::single_arm(layout.tokens[opener].span)),
+                None => layout.diagnostics.push(warnings::single_arm(layout.tokens[opener].span)),
             }
             layout.drop_token();
             Parsed::Ok(())

@@ -4,9 +4,10 @@ use super::blocks::Closer;
 use super::expressions::Context;
 use super::indentation::{Header, Role};
 use super::{Layout, Parsed, Place};
+use crate::source::Span;
 use crate::syntax::keywords::ELSE_IF;
-use crate::syntax::token::{Kind, Token};
-use crate::syntax::{errors, foreign};
+use crate::syntax::token::{Kind, Terminal, Token, rest_of_line};
+use crate::syntax::{errors, foreign, warnings};
 
 impl Layout<'_, '_> {
     /// Reads an `if`, a loop or a jump, and tells whether one was there.
@@ -55,8 +56,9 @@ impl Layout<'_, '_> {
         let bracketed = self.at_kind(Kind::LeftRound)
             && self.after_group(self.at).is_some_and(|after| {
                 let next = self.token(after);
-                let may_start_statement =
-                    body_follows && matches!(next.kind, Kind::Star | Kind::Less | Kind::ShiftLeft);
+                let opens_atomic =
+                    matches!(next.kind, Kind::Less | Kind::ShiftLeft) && !self.open.contains(&Closer::Angle);
+                let may_start_statement = body_follows && (next.kind == Kind::Star || opens_atomic);
                 let goes_on = self.operator_at(after, context).is_some() || next.follows_as(Kind::Question);
                 !goes_on || (may_start_statement && !self.header_goes_on(after))
             });
@@ -72,14 +74,15 @@ impl Layout<'_, '_> {
 
     /// Whether the line from `index` is still a condition, as in `if (a + b) * 2 < c then`.
     fn header_goes_on(&self, index: usize) -> bool {
-        let line = crate::syntax::token::rest_of_line(&self.tokens[index..]);
+        let line = rest_of_line(&self.tokens[index..]);
         let ends_header =
             |token: &Token| matches!(token.kind, Kind::Colon | Kind::LeftCurly) || token.is_any(&["then", "do"]);
         let is_code = |token: &Token| {
-            matches!(token.kind, Kind::Semicolon | Kind::Assign | Kind::Update | Kind::Increment)
-                || token.is_any(&["if", "while", "for", "await"])
+            matches!(token.kind, Kind::Semicolon | Kind::Assign | Kind::Update | Kind::Increment | Kind::Question)
+                || token.is_any(&["if", "else", "while", "for", "await", "atomic", "critical"])
         };
         match line.iter().find(|token| ends_header(token) || is_code(token)) {
+            _ if !self.starts_operand(index + 1) => false,
             Some(token) => ends_header(token),
             None if line[0].kind == Kind::Star => !line.iter().any(|token| token.kind == Kind::Equal),
             None => {
@@ -132,7 +135,11 @@ impl Layout<'_, '_> {
         };
         if let Some(outer) = self.open_ifs.iter().rfind(|outer| lines_up(outer)) {
             if header.c_like {
-                self.diagnostics.push(errors::else_by_column(token.span, self.tokens[outer.index].span, keyword.span));
+                self.diagnostics.push(warnings::else_by_column(
+                    token.span,
+                    self.tokens[outer.index].span,
+                    keyword.span,
+                ));
             }
             return false;
         }
@@ -141,7 +148,7 @@ impl Layout<'_, '_> {
         }
         let is_left = self.indent(&token) < self.header_indent(header);
         if !self.open_ifs.is_empty() || (is_left && !header.c_like) {
-            self.diagnostics.push(errors::uneven_else(token.span, keyword.span));
+            self.diagnostics.push(warnings::uneven_else(token.span, keyword.span));
         }
         true
     }
@@ -191,13 +198,13 @@ impl Layout<'_, '_> {
         self.end_simple(start)
     }
 
-    fn label_loop(&mut self, header: Header, span: crate::source::Span) {
+    fn label_loop(&mut self, header: Header, span: Span) {
         let keyword = self.tokens[header.index].span;
         let Some(at) = self.out.iter().rposition(|terminal| terminal.kind == Kind::Do && terminal.span == keyword)
         else {
             return;
         };
-        let label = crate::syntax::token::Terminal { kind: Kind::Label, text: self.source(span), span };
+        let label = Terminal { kind: Kind::Label, text: self.source(span), span };
         match at.checked_sub(1).filter(|&before| self.out[before].kind == Kind::Label) {
             Some(before) => self.out[before] = label,
             None => self.out.insert(at, label),
@@ -207,9 +214,10 @@ impl Layout<'_, '_> {
     fn for_loop(&mut self) -> Parsed {
         let mut header = self.header(Role::Loop);
         let open = self.ahead(1);
-        let mut inside = self.tokens[self.at..self.after_group(self.at + 1).unwrap_or(self.at)].iter();
-        let is_unclosed = self.after_group(self.at + 1).is_none();
-        if open.kind == Kind::LeftRound && (is_unclosed || inside.any(|token| token.kind == Kind::Semicolon)) {
+        let inside = self.after_group(self.at + 1).map_or(self.phrase_ahead(), |after| &self.tokens[self.at..after]);
+        let has_range =
+            inside.iter().any(|token| token.kind == Kind::DotDot || token.is_any(&["to", "downto", "range"]));
+        if open.kind == Kind::LeftRound && (!has_range || inside.iter().any(|token| token.kind == Kind::Semicolon)) {
             self.c_for_header()?;
         } else {
             self.pass_as(Kind::ForRange);

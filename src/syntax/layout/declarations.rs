@@ -13,7 +13,9 @@ impl Layout<'_, '_> {
         let is_indirect = matches!(self.token(index).kind, Kind::Star | Kind::Ampersand);
         let name = index + usize::from(is_indirect);
         let is_keyword = self.token(name).is_any(CLOSERS) || self.token(name).is_any(OPERATOR_WORDS);
-        self.is_name(name) && (is_basic || !(self.token(index).starts_line || is_keyword))
+        // A keyword after a built-in type is meant as a name, and is refused as one.
+        let is_name = self.is_name(name) || (is_basic && self.token(name).follows_as(Kind::Word));
+        is_name && (is_basic || !(self.token(index).starts_line || is_keyword))
     }
 
     /// The index after the type whose name stands at `index`.
@@ -204,7 +206,7 @@ impl Layout<'_, '_> {
             matches!(self.token(after).kind, Kind::Comma | Kind::Semicolon) || self.token(after).starts_line;
         let is_filled = self.assignment_length(after).is_some() && !self.survey.is_declared(token.text);
         let is_plain = !token.is_any(KEYWORDS) && !self.at_type(self.at) && next.kind != Kind::LeftCurly;
-        !token.starts_line || (is_plain && (is_listed || is_filled))
+        if token.starts_line { is_plain && (is_listed || is_filled) } else { !next.follows_as(Kind::Word) }
     }
 
     /// The names of a declaration, each with its dimensions and value. `written` is where its tokens start.

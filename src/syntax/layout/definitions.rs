@@ -4,7 +4,7 @@ use super::expressions::Context;
 use super::indentation::{Header, Role};
 use super::{Layout, Parsed, Place};
 use crate::syntax::errors;
-use crate::syntax::keywords::{BASIC_TYPES, FUNCTION_WORDS, INTEGER_SIZES};
+use crate::syntax::keywords::{BASIC_TYPES, CONTAINERS, FUNCTION_WORDS, INTEGER_SIZES, SYNCHRONISERS};
 use crate::syntax::token::{Kind, Token, rest_of_line};
 
 impl Layout<'_, '_> {
@@ -74,11 +74,14 @@ impl Layout<'_, '_> {
             return false;
         };
         let is_basic = |token: &Token| token.is_any(BASIC_TYPES) || token.is_any(INTEGER_SIZES);
-        let is_empty = after == self.at + 3;
-        self.tokens[start..self.at].iter().any(|token| token.is("void") || (is_empty && is_basic(token)))
+        let ty = self.previous();
+        let is_object =
+            ty.kind != Kind::Word || ty.is_any(CONTAINERS) || ty.is_any(SYNCHRONISERS) || self.survey.is_type(ty.text);
+        let has_no_arguments = after == self.at + 3;
+        self.tokens[start..self.at].iter().any(|token| token.is("void"))
+            || (has_no_arguments && !is_object)
             || is_basic(&self.ahead(2))
             || (self.at_type(self.at + 2) && self.ahead(3).kind == Kind::Word && !self.ahead(2).is("new"))
-            || self.survey.defines(self.peek().text)
     }
 
     /// Whether a function's header starts at `index`, after its modifiers.
@@ -140,7 +143,7 @@ impl Layout<'_, '_> {
     }
 
     fn function(&mut self) -> Parsed {
-        let (header, written) = (self.header(Role::Definition), self.out.len());
+        let header = self.header(Role::Definition);
         self.lead(Kind::Function);
         self.pass_modifiers();
         while self.at_function_word(self.at) {
@@ -161,10 +164,6 @@ impl Layout<'_, '_> {
         if is_result && (matches!(self.peek().kind, Kind::Colon | Kind::Arrow) || self.peek().is("returns")) {
             self.pass_as(Kind::Colon);
             self.named_type()?;
-        }
-        if self.at_kind(Kind::Semicolon) && !self.body_follows(header, self.at + 1) {
-            self.out.truncate(written);
-            return Ok(());
         }
         self.definition_body(header)
     }

@@ -4,6 +4,7 @@
 
 use super::blocks::Closer;
 use super::{Layout, MAX_NESTING, Parsed};
+use crate::diagnostic::Diagnostic;
 use crate::syntax::keywords::{CLOSERS, OPERATOR_WORDS};
 use crate::syntax::token::{Kind, Token};
 use crate::syntax::{errors, foreign};
@@ -72,8 +73,8 @@ impl<'a> Layout<'a, '_> {
         Ok(yes.max(self.nested(|layout| layout.expression(context))?))
     }
 
-    pub(super) fn check_depth(&mut self, depth: usize) -> Parsed<usize> {
-        if depth > MAX_NESTING { Err(self.give_up_too_deep()) } else { Ok(depth) }
+    pub(super) fn check_depth(&self, depth: usize) -> Parsed<usize> {
+        if depth > MAX_NESTING { Err(self.too_deep()) } else { Ok(depth) }
     }
 
     fn assignment_starts(&self, index: usize) -> bool {
@@ -225,7 +226,7 @@ impl<'a> Layout<'a, '_> {
         token.starts_line && !context.is_target && is_statement
     }
 
-    pub(super) fn missing_value(&self) -> Box<crate::diagnostic::Diagnostic> {
+    pub(super) fn missing_value(&self) -> Box<Diagnostic> {
         errors::missing_value(self.previous(), self.peek()).into()
     }
 

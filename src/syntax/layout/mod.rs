@@ -71,6 +71,7 @@ struct Layout<'a, 's> {
     spare_braces: isize,
     /// The token at which the last error was found.
     last_slip: Option<usize>,
+    errors_left: usize,
 }
 
 pub fn lay_out<'a>(
@@ -95,6 +96,7 @@ pub fn lay_out<'a>(
         resume: 0,
         spare_braces: survey.spare_braces,
         last_slip: None,
+        errors_left: recovery::MAX_ERRORS,
     };
     layout.file();
     (layout.out, layout.diagnostics)
@@ -208,7 +210,7 @@ impl<'a> Layout<'a, '_> {
     /// Reads something one level deeper.
     fn nested<T>(&mut self, read: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
         if self.depth >= MAX_NESTING {
-            return Err(self.give_up_too_deep());
+            return Err(self.too_deep());
         }
         self.depth += 1;
         let result = read(self);

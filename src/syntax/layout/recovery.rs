@@ -6,59 +6,87 @@ use super::{Layout, MAX_NESTING, Parsed, Place};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::syntax::*;
 use crate::source::Span;
-use crate::syntax::keywords::{ELSE_IF, KEYWORDS, near_keyword};
-use crate::syntax::token::{Kind, Token};
+use crate::syntax::keywords::{BASIC_TYPES, CLOSERS, ELSE_IF, KEYWORDS, near_keyword};
+use crate::syntax::token::{Kind, Token, rest_of_line};
 use crate::syntax::{errors, foreign};
 
-/// Keywords that open or close a block, so that without them the error would show somewhere else.
-const BRACKET_WORDS: &[&str] = &["cobegin", "coend", "parbegin", "parend", "repeat", "begin"];
+/// After this many errors reading stops: the file is then hardly a listing, and nobody reads so many.
+pub const MAX_ERRORS: usize = 100;
 
 impl Layout<'_, '_> {
     /// Records an error, unless it only follows from the last one.
     pub(super) fn report(&mut self, error: Diagnostic) {
-        let last = self.diagnostics.iter().rfind(|last| last.is_error());
-        let has_given_up = last.is_some_and(|last| *last.code == TOO_DEEP);
-        let is_repeat = last.is_some_and(|last| {
-            let between = last.primary.span.to(error.primary.span);
-            let on_same_line = !self.source(between).contains('\n') && !self.source(between).contains(';');
-            on_same_line || (last.code == error.code && foreign::is_reported_once(error.code))
+        let is_repeat = self.diagnostics.last().filter(|last| last.is_error()).is_some_and(|last| {
+            let between = self.source(last.primary.span.to(error.primary.span));
+            !between.contains(['\n', ';']) || (last.code == error.code && foreign::is_reported_once(error.code))
         });
-        if !has_given_up && !is_repeat {
+        if !self.has_given_up() && (!is_repeat || *error.code == TOO_DEEP) {
+            self.errors_left = if *error.code == TOO_DEEP { 0 } else { self.errors_left - 1 };
             self.diagnostics.push(error);
+        }
+        if self.has_given_up() {
+            self.at = self.limit;
         }
         self.last_slip = Some(self.at);
     }
 
-    /// Reports the limit and stops reading: what lies beyond could only be misread.
-    pub(super) fn give_up_too_deep(&mut self) -> Box<Diagnostic> {
-        let error = errors::too_deep(self.peek().span, MAX_NESTING);
-        self.diagnostics.retain(|earlier| !earlier.is_error() || *earlier.code != TOO_DEEP);
-        self.diagnostics.push(error.clone());
-        self.limit = self.tokens.len() - 1;
-        self.at = self.limit;
-        error.into()
+    fn has_given_up(&self) -> bool {
+        self.errors_left == 0
+    }
+
+    /// The error for the limit on nesting. Reading stops once it is reported: what lies beyond could only be misread.
+    pub(super) fn too_deep(&self) -> Box<Diagnostic> {
+        errors::too_deep(self.peek().span, MAX_NESTING).into()
     }
 
     /// Reports a statement, skips what is left of it, and reads on in any body that it has.
     pub(super) fn recover(&mut self, start: usize, error: Diagnostic) {
-        let (code, written) = (error.code, self.out.len());
+        let code = error.code;
         self.report(error);
-        if *code == TOO_DEEP {
-            self.at = self.limit;
-        } else if *code == GUARDED_COMMAND && self.tokens[start].is_any(&["do", "if"]) {
-            while !self.at_kind(Kind::EndOfFile)
+        if *code == GUARDED_COMMAND && self.tokens[start].is_any(&["do", "if"]) {
+            while !matches!(self.peek().kind, Kind::EndOfFile | Kind::RightCurly)
                 && !self.drop_token().is_any(&["od", "fi"])
-                && !self.at_kind(Kind::RightCurly)
             {}
-        } else {
-            self.skip_statement(start);
-            let _ = self.nested(|layout| {
-                layout.skip_bodies(Header { index: start, role: Role::Definition, c_like: false });
-                Ok(())
-            });
+        } else if !self.has_given_up() {
+            self.skip_with_body(start, *code == OTHER_LANGUAGE);
+        }
+        self.emit(Kind::Broken, "", self.tokens[start].span);
+    }
+
+    /// Skips a statement. Its body is read for the slips in it, unless it is `foreign` too.
+    fn skip_with_body(&mut self, start: usize, is_foreign: bool) {
+        let (header, written) = (Header { index: start, role: Role::Definition, c_like: false }, self.out.len());
+        self.skip_statement(start);
+        let is_over = self.at_kind(Kind::Semicolon) || self.at_closer();
+        if is_foreign && self.at_kind(Kind::LeftCurly) {
+            self.skip_braces();
+        } else if !is_over && self.body_follows(header, self.at) {
+            let read = self.nested(|layout| Ok(layout.body(header, Place::Members)));
+            if let Err(error) = read {
+                self.report(*error);
+            }
         }
         self.out.truncate(written);
-        self.emit(Kind::Broken, "", self.tokens[start].span);
+        if self.tokens[start].is("do") && self.peek().is("while") {
+            self.resume = self.at;
+            self.skip_statement(self.at);
+        }
+        self.last_slip = Some(self.at);
+    }
+
+    fn skip_braces(&mut self) {
+        let mut depth = 0;
+        loop {
+            depth += match self.drop_token().kind {
+                Kind::LeftCurly => 1,
+                Kind::RightCurly => -1,
+                Kind::EndOfFile => return,
+                _ => 0,
+            };
+            if depth == 0 {
+                return;
+            }
+        }
     }
 
     /// Moves to the end of the statement in which a slip was found, or to its body.
@@ -97,42 +125,32 @@ impl Layout<'_, '_> {
         self.open.last().is_some_and(|closer| closer.matches(token)) && !is_comparison
     }
 
-    /// Reads the body of a statement that could not be read, and its `else`, for the slips in them.
-    fn skip_bodies(&mut self, header: Header) {
-        let first = self.tokens[header.index];
-        let is_header = !self.at_kind(Kind::Semicolon) && self.previous().kind != Kind::Semicolon;
-        if is_header && !self.at_closer() && self.body_follows(header, self.at) {
-            self.body(header, Place::Members);
-        }
-        let is_loop_foot = first.is("do") && self.peek().is("while");
-        if is_loop_foot {
-            self.resume = self.at;
-            self.skip_statement(self.at);
-        }
-        self.last_slip = Some(self.at);
-    }
-
-    /// If a statement failed because its first word is a misspelt keyword, reports that and puts the keyword there.
-    pub(super) fn mend_keyword(&mut self, start: usize, error: &Diagnostic) -> bool {
+    /// Reads a statement that failed again, if a keyword in place of one of its first words makes sense of it. Tells
+    /// whether it did.
+    pub(super) fn mend_keyword(&mut self, start: usize, place: Place, error: &Diagnostic) -> bool {
         let is_vague = [&RUN_ON, &MALFORMED, &BARE_PROSE, &MISSPELT_KEYWORD, &MISSING_VALUE].contains(&error.code);
-        if !is_vague || self.resume > start {
-            return false;
-        }
-        let candidates =
-            start..=self.after_modifiers(start) + usize::from(self.tokens[start].is_any(&["loop", "daemon"]));
-        let found = candidates.into_iter().find_map(|index| Some((index, self.misspelt_keyword(index)?)));
-        let Some((index, keyword)) = found else { return false };
+        let last = self.after_modifiers(start) + usize::from(self.tokens[start].is_any(&["loop", "daemon"]));
+        let found = (start..=last).find_map(|index| Some((index, self.misspelt_keyword(index)?)));
+        let Some((index, keyword)) = found.filter(|_| is_vague && self.resume == start) else { return false };
+        let (failed_at, token, last_slip) = (self.at, self.tokens[index], self.last_slip);
+        let reported = self.diagnostics.len();
         self.at = start;
         self.mend(index, keyword);
-        true
+        let is_closer = index == start && CLOSERS.contains(&keyword) && self.at_closer();
+        if is_closer || self.nested(|layout| layout.labelled(place)).is_ok() {
+            return true;
+        }
+        if self.resume == start && !self.has_given_up() {
+            (self.at, self.tokens[index], self.last_slip) = (failed_at, token, last_slip);
+            self.diagnostics.truncate(reported);
+        }
+        false
     }
 
     fn misspelt_keyword(&self, index: usize) -> Option<&'static str> {
         let token = self.token(index);
-        let is_known = self.survey.is_type(token.text)
-            || self.is_assigned(index)
-            || token.is_any(&["lock", "wait", "char", "print"]);
-        (token.kind == Kind::Word && !is_known).then(|| near_keyword(token.text)).flatten()
+        let is_known = self.survey.is_type(token.text) || token.is_any(&["char", "cond"]);
+        (token.kind == Kind::Word && !is_known && !self.is_assigned(index)).then(|| near_keyword(token.text)).flatten()
     }
 
     fn is_assigned(&self, index: usize) -> bool {
@@ -153,9 +171,14 @@ impl Layout<'_, '_> {
     /// Refuses `cobgin` and its like, which would pass for a placeholder or a type.
     pub(super) fn refuse_misspelt_bracket_word(&self) -> Parsed {
         let Some(keyword) = self.misspelt_keyword(self.at) else { return Ok(()) };
-        let closes = keyword == "until" && self.open.last() == Some(&Closer::Until);
-        let is_bracket = BRACKET_WORDS.contains(&keyword) && !self.is_used_as_name(self.at);
-        if (is_bracket || closes) && !self.survey.defines(self.peek().text) {
+        let is_bracket = match keyword {
+            "until" => self.open.last() == Some(&Closer::Until) && !self.ends_statement(self.at + 1),
+            "coend" | "parend" => self.open.last() == Some(&Closer::Coend) && self.ends_statement(self.at + 1),
+            "cobegin" | "parbegin" => !self.is_used_as_name(self.at),
+            "repeat" | "begin" => self.ahead(1).starts_line,
+            _ => false,
+        };
+        if is_bracket && !self.survey.defines(self.peek().text) {
             return Err(errors::misspelt_keyword(self.peek(), keyword).into());
         }
         Ok(())
@@ -164,17 +187,14 @@ impl Layout<'_, '_> {
     /// The error for a token that follows a complete statement on its line.
     pub(super) fn run_on(&self, start: usize) -> Box<Diagnostic> {
         let (token, previous, first) = (self.peek(), self.previous(), self.tokens[start]);
-        let line = crate::syntax::token::rest_of_line(&self.tokens[start..]);
+        let line = rest_of_line(&self.tokens[start..]);
         let words = line.iter().take_while(|token| token.kind == Kind::Word).count();
         let error = match token.kind {
             Kind::Bang => foreign::csp(token),
             Kind::Arrow => foreign::guarded_command(token.span),
             Kind::RightRound | Kind::RightSquare => errors::unopened(token),
             Kind::Word
-                if words > 2
-                    && self.at < start + words
-                    && !first.is_any(KEYWORDS)
-                    && !first.is_any(crate::syntax::keywords::BASIC_TYPES) =>
+                if words > 2 && self.at < start + words && !first.is_any(KEYWORDS) && !first.is_any(BASIC_TYPES) =>
             {
                 let span = first.span.to(line[words - 1].span);
                 errors::bare_prose(span, self.source(span))
@@ -236,20 +256,18 @@ impl Layout<'_, '_> {
 
     /// Reports a closer that closes nothing, and moves past it.
     pub(super) fn stray_closer(&mut self) {
-        let (start, token, written) = (self.at, self.peek(), self.out.len());
+        let (start, token) = (self.at, self.peek());
         let is_brace = token.kind == Kind::RightCurly;
         if !(if is_brace { self.spare_braces >= 0 && self.last_slip.is_some() } else { self.slipped_nearby() }) {
             self.report(errors::unopened(token));
         }
+        if self.has_given_up() {
+            return;
+        }
         self.spare_braces += isize::from(is_brace);
         self.resume = start;
         if token.is_any(&["else", "until"]) || token.is_any(ELSE_IF) {
-            self.skip_statement(start);
-            let _ = self.nested(|layout| {
-                layout.skip_bodies(Header { index: start, role: Role::Definition, c_like: false });
-                Ok(())
-            });
-            self.out.truncate(written);
+            self.skip_with_body(start, false);
         } else {
             self.drop_token();
         }

@@ -4,8 +4,8 @@ use super::expressions::Context;
 use super::{Layout, Parsed, Place};
 use crate::syntax::keywords::{COMMANDS, KEYWORDS, RESERVED};
 use crate::syntax::phrases::label_length;
-use crate::syntax::token::{Kind, Token};
-use crate::syntax::{errors, foreign};
+use crate::syntax::token::{Kind, LineLabel, Token};
+use crate::syntax::{errors, foreign, warnings};
 
 impl<'a> Layout<'a, '_> {
     /// Reads one statement, or reports it and skips it. Tells whether there was more than a `;`.
@@ -20,10 +20,10 @@ impl<'a> Layout<'a, '_> {
         self.resume = start;
         if let Err(error) = self.nested(|layout| layout.labelled(place)) {
             self.out.truncate(written);
-            if self.diagnostics.len() == reported && self.mend_keyword(start, &error) {
-                return self.statement(place);
+            if self.diagnostics.len() > reported || !self.mend_keyword(start, place, &error) {
+                self.out.truncate(written);
+                self.recover(start, *error);
             }
-            self.recover(start, *error);
         }
         if self.out.len() > written {
             self.trail(Kind::End);
@@ -32,7 +32,7 @@ impl<'a> Layout<'a, '_> {
         true
     }
 
-    fn labelled(&mut self, place: Place) -> Parsed {
+    pub(super) fn labelled(&mut self, place: Place) -> Parsed {
         let (token, written) = (self.peek(), self.out.len());
         if let Some(label) = token.label.filter(|_| token.starts_line) {
             self.emit(Kind::Label, self.source(label.span), label.span);
@@ -51,12 +51,12 @@ impl<'a> Layout<'a, '_> {
         Ok(())
     }
 
-    fn check_label_is_no_process(&mut self, place: Place, label: crate::syntax::token::LineLabel) {
+    fn check_label_is_no_process(&mut self, place: Place, label: LineLabel) {
         let next = self.ahead(1);
         let heads_lines = next.kind == Kind::LeftCurly || (next.indent > label.column && next.label.is_none());
         let heads_a_block = self.at_block() || (self.at_kind(Kind::Skip) && next.starts_line && heads_lines);
         if place == Place::TopLevel && heads_a_block {
-            self.diagnostics.push(errors::label_as_process(label.span, self.source(label.span)));
+            self.diagnostics.push(warnings::label_as_process(label.span, self.source(label.span)));
         }
     }
 
@@ -97,14 +97,14 @@ impl<'a> Layout<'a, '_> {
         if !is_assigned && (self.control()? || self.concurrent()? || self.directive()?) {
             return Ok(());
         }
+        self.refuse_misspelt_bracket_word()?;
         if self.definition(place)? {
             return Ok(());
         }
         if next.follows_as(Kind::Colon) && self.is_name(start) {
             return self.named_label();
         }
-        self.refuse_misspelt_bracket_word()?;
-        if token.is("then") || token.is_any(RESERVED) {
+        if token.is_any(RESERVED) {
             return Err(errors::misplaced_keyword(token).into());
         }
         self.expression_statement(start, place)
@@ -316,7 +316,7 @@ impl<'a> Layout<'a, '_> {
         let line = &self.phrase_ahead()[1..];
         let length = line.iter().position(|token| token.kind == Kind::Greater)?;
         let is_hyphen = |at: usize| line[at].kind == Kind::Minus && at > 0 && line[at - 1].touches(&line[at]);
-        let is_prose = (0..length).all(|at| line[at].kind == Kind::Word || is_hyphen(at));
+        let is_prose = (0..length).all(|at| matches!(line[at].kind, Kind::Word | Kind::Mark) || is_hyphen(at));
         let is_command = line[0].is_any(COMMANDS) && length == 2;
         (length > 0 && is_prose && !is_command && !line[0].is_any(KEYWORDS) && !line[0].is("do")).then_some(length)
     }
