@@ -1,11 +1,37 @@
 //! The `Scheduler` trait, the schedulers that sample runs, the judging of those runs, and saved scenarios.
 
+mod adversarial;
+mod dice;
+mod fuel;
+mod halt;
+mod judge;
+mod ledger;
+mod loops;
 mod options;
+mod priority;
+mod random_fair;
+mod round_robin;
+mod runner;
 mod runs;
-mod scaffold;
+mod sampler;
+mod saved;
 mod scheduler;
+mod shorten;
+mod stall;
+mod trail;
 
+pub use adversarial::Adversarial;
+pub(crate) use dice::{Dice, seeds};
+pub(crate) use fuel::Fuel;
+pub(crate) use halt::End;
+pub(crate) use judge::{Judge, Seen};
 pub use options::{ENDLESS_STEPS, FINITE_STEPS, RunOptions};
+pub use priority::Priority;
+pub use random_fair::RandomFair;
+pub use round_robin::RoundRobin;
 pub use runs::{Activity, Ending, Halt, Position, Runs, Tally};
-pub use scaffold::{Adversarial, Budget, Priority, RandomFair, RoundRobin, SavedScenario, ScenarioError, hunt, run};
+pub use sampler::{Budget, hunt, run};
+pub use saved::{SavedScenario, ScenarioError};
 pub use scheduler::{Access, Candidate, MoveKind, Policy, Scheduler, Turn};
+pub(crate) use stall::dead_end;
+pub(crate) use trail::Transcript;

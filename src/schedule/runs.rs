@@ -61,7 +61,7 @@ pub enum Ending {
     TwoInside,
     /// Some processes could never advance again.
     Deadlock,
-    /// It came to a fair loop that violates a property.
+    /// It is a saved scenario, and has gone once round its loop.
     Loop,
     /// A spinning process kept the one processor from a process of lower priority, for good.
     ShutOut,

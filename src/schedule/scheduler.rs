@@ -54,6 +54,17 @@ pub enum MoveKind {
     Crash,
 }
 
+impl MoveKind {
+    #[inline]
+    pub(super) fn of(actor: Actor) -> MoveKind {
+        match actor {
+            Actor::Process(_) => MoveKind::Step,
+            Actor::Drain(_) => MoveKind::Drain,
+            Actor::Crash(_) => MoveKind::Crash,
+        }
+    }
+}
+
 /// What a step does to shared data. Equal numbers mean the same variable, element or object.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -121,14 +132,7 @@ impl Turn<'_, '_> {
     /// The candidates, by process, and for each process in the order of [`MoveKind`].
     #[inline]
     pub fn candidates(&self) -> impl Iterator<Item = Candidate> {
-        self.actors.iter().map(|&actor| {
-            let kind = match actor {
-                Actor::Process(_) => MoveKind::Step,
-                Actor::Drain(_) => MoveKind::Drain,
-                Actor::Crash(_) => MoveKind::Crash,
-            };
-            Candidate { process: actor.pid().index(), kind }
-        })
+        self.actors.iter().map(|&actor| Candidate { process: actor.pid().index(), kind: MoveKind::of(actor) })
     }
 
     /// A process's name, as scenarios show it.
@@ -146,6 +150,17 @@ impl Turn<'_, '_> {
         let Some(&actor) = self.actors.get(index) else { return Access::Other };
         self.machine.preview(actor, &mut Odometer::default(), self.scratch);
         Access::of(self.scratch, actor.pid())
+    }
+
+    /// The processes that can take a step.
+    pub(super) fn processes(&self) -> impl DoubleEndedIterator<Item = Pid> {
+        self.actors.iter().filter(|actor| matches!(actor, Actor::Process(_))).map(|actor| actor.pid())
+    }
+
+    /// The index of the process's own step, if it can take one.
+    pub(super) fn step_of(&self, pid: Pid) -> Option<usize> {
+        let first = self.actors.partition_point(|actor| actor.pid() < pid);
+        (self.actors.get(first) == Some(&Actor::Process(pid))).then_some(first)
     }
 
     /// What the step before did, if this process took it.

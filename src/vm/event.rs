@@ -71,12 +71,15 @@ const MAX_ACCESSES_KEPT: usize = 256;
 pub struct Effects {
     pub events: Vec<(Pid, Event)>,
     pub output: String,
+    /// Its loop turns and calls, which tell how long it took.
+    pub work: u64,
 }
 
 impl Effects {
     pub fn clear(&mut self) {
         self.events.clear();
         self.output.clear();
+        self.work = 0;
     }
 
     #[inline]

@@ -168,6 +168,7 @@ impl<'a, S: Store> Interleaving<'a, S> {
                 if interpreter.process.status == Status::Running { interpreter.settle() } else { Stop::Parked }
             });
         }
+        self.effects.work = self.pace.work;
         outcome
     }
 

@@ -42,7 +42,7 @@ pub(super) type Flow<T> = Result<T, Stop>;
 pub struct Pace {
     /// The loops that have turned since the action.
     turned: Vec<(Pid, u32)>,
-    work: u64,
+    pub(super) work: u64,
     combinations: u64,
     pub(super) printed: usize,
 }

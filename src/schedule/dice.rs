@@ -1,0 +1,74 @@
+//! Seeded randomness that is the same on every machine.
+
+use rand_chacha::ChaCha8Rng;
+use rand_chacha::rand_core::{Rng, SeedableRng};
+
+use super::Turn;
+use crate::vm::{Actor, ChoiceKind, Chooser};
+
+#[derive(Clone, Debug)]
+pub struct Dice {
+    generator: ChaCha8Rng,
+    /// In this run, a process that may crash does so before one step in this many.
+    crash_odds: Option<u64>,
+}
+
+impl Default for Dice {
+    fn default() -> Dice {
+        Dice::new(0)
+    }
+}
+
+impl Dice {
+    pub fn new(seed: u64) -> Dice {
+        let mut dice = Dice { generator: ChaCha8Rng::seed_from_u64(seed), crash_odds: None };
+        dice.crash_odds = dice.one_in(2).then(|| 4 << dice.below(6));
+        dice
+    }
+
+    #[inline]
+    pub fn below(&mut self, count: u64) -> u64 {
+        ((u128::from(self.generator.next_u64()) * u128::from(count)) >> 64) as u64
+    }
+
+    #[inline]
+    pub fn index(&mut self, count: usize) -> usize {
+        if count < 2 { 0 } else { self.below(count as u64) as usize }
+    }
+
+    pub fn one_in(&mut self, odds: u64) -> bool {
+        self.below(odds) == 0
+    }
+
+    /// From 1 to 2 to the power `bits`, with each order of magnitude about as likely.
+    pub fn magnitude(&mut self, bits: u64) -> u64 {
+        let most = 1 << self.below(bits + 1);
+        1 + self.below(most)
+    }
+
+    /// Any one of the candidates that are wanted.
+    pub fn among(&mut self, turn: &Turn<'_, '_>, wanted: impl Fn(Actor) -> bool) -> Option<usize> {
+        let mut indices = (0..turn.count()).filter(|&index| wanted(turn.actors[index]));
+        let count = indices.clone().count();
+        indices.nth(self.index(count))
+    }
+
+    /// Now and then, in half of the runs that allow it, a crash.
+    #[inline]
+    pub fn crash(&mut self, turn: &Turn<'_, '_>) -> Option<usize> {
+        let odds = self.crash_odds.filter(|_| turn.machine.code().settings.crashes > 0)?;
+        self.one_in(odds).then(|| self.among(turn, |actor| matches!(actor, Actor::Crash(_))))?
+    }
+}
+
+impl Chooser for Dice {
+    fn pick(&mut self, _: ChoiceKind, count: u64) -> u64 {
+        self.below(count)
+    }
+}
+
+/// The seed of each run, beginning with `first`. They are short enough to type, and exact as JSON numbers.
+pub fn seeds(first: u64) -> impl Iterator<Item = u64> {
+    let mut dice = Dice::new(!first);
+    std::iter::once(first).chain(std::iter::repeat_with(move || dice.below(1 << 40)))
+}

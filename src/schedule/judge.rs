@@ -1,0 +1,197 @@
+//! Turns what runs show into violations, each confirmed by a replay.
+
+use std::collections::BTreeMap;
+
+use super::ledger::{self, Ledger, result_of};
+use super::shorten::{self, Goal};
+use super::{End, Ending, Fuel, Runs, loops, stall};
+use crate::verdict::{Cause, Finding, Property, PropertySet, Replay, Scenario, Standing, Verdict, Violation};
+use crate::verdict::{clash, confirm};
+use crate::vm::{Machine, Runtime};
+
+/// The most fuel that goes into shortening one scenario.
+const SHORTENING: u64 = 400_000;
+/// The fuel for following a deadlock until it only goes in circles.
+const CIRCLING: u64 = 100_000;
+
+/// A run that has come to an end.
+pub struct Seen<'a, 'r> {
+    pub end: &'a End,
+    pub machine: &'a Machine<'r>,
+    pub output: &'a str,
+    /// Gives its steps, if they are known.
+    pub scenario: &'a dyn Fn() -> Option<Scenario>,
+}
+
+pub struct Judge<'r> {
+    runtime: &'r Runtime,
+    properties: PropertySet,
+    /// Whether scenarios are made as short as is cheaply possible.
+    pub shortens: bool,
+    /// None where the steps are not known.
+    violations: BTreeMap<Property, Option<Violation>>,
+    first_result: Option<(ledger::Result, Option<Scenario>)>,
+    pub ledger: Ledger,
+}
+
+impl<'r> Judge<'r> {
+    pub fn new(runtime: &'r Runtime, properties: PropertySet) -> Judge<'r> {
+        let (violations, ledger) = Default::default();
+        Judge { runtime, properties, shortens: false, violations, first_result: None, ledger }
+    }
+
+    /// Whether the property is checked, and no scenario against it is known yet.
+    pub fn wants(&self, property: Property) -> bool {
+        self.properties.contains(property) && self.violations.get(&property).is_none_or(Option::is_none)
+    }
+
+    pub fn checks(&self, property: Property) -> bool {
+        self.properties.contains(property)
+    }
+
+    pub fn wanted(&self) -> Vec<Property> {
+        Property::ALL.iter().copied().filter(|&property| self.wants(property)).collect()
+    }
+
+    /// Notes a violation, if it is wanted and replays.
+    pub(super) fn convict(&mut self, property: Property, violation: Option<&Violation>) {
+        if self.wants(property) && violation.is_none_or(|violation| confirm(self.runtime, property, violation)) {
+            self.violations.insert(property, violation.cloned());
+        }
+    }
+
+    pub fn judge(&mut self, seen: &Seen<'_, '_>, fuel: &mut Fuel<'_>) {
+        use Property::*;
+        let violated: &[Property] = match seen.end.ending {
+            Ending::Failed if seen.machine.state.is_finished() => &[Assertions],
+            Ending::Failed => &[Assertions, Termination],
+            Ending::TwoInside => &[MutualExclusion],
+            Ending::Deadlock => &[DeadlockFreedom, StarvationFreedom, Termination],
+            Ending::Finished => return self.judge_result(seen),
+            _ => return,
+        };
+        if violated.iter().any(|&property| self.wants(property)) {
+            let scenario = (seen.scenario)();
+            let violation =
+                scenario.and_then(|it| fuel.with_at_most(SHORTENING, |fuel| self.evidence(seen.end, it, fuel)));
+            violated.iter().for_each(|&property| self.convict(property, violation.as_ref()));
+            if let Some(deadlock) = violation.filter(|_| seen.end.ending == Ending::Deadlock) {
+                self.judge_deadlock(&deadlock);
+            }
+        }
+    }
+
+    fn evidence(&self, end: &End, mut scenario: Scenario, fuel: &mut Fuel<'_>) -> Option<Violation> {
+        let runtime = self.runtime;
+        let (goal, mut stalled) = match end.ending {
+            Ending::Failed => (Goal::Failure, Vec::new()),
+            Ending::TwoInside => (Goal::Clash, Vec::new()),
+            _ => (Goal::Deadlock, end.culprits.clone()),
+        };
+        let mut is_changed = false;
+        if goal == Goal::Deadlock {
+            is_changed |= fuel.with_at_most(SHORTENING / 2, |fuel| shorten::cut_deadlock(runtime, &mut scenario, fuel));
+        }
+        if self.shortens {
+            is_changed |= shorten::shorten(runtime, &mut scenario, goal, fuel);
+        }
+        let machine = Replay::of(runtime, &scenario).ok()?.machine;
+        let cause = match goal {
+            Goal::Failure => Cause::Failure,
+            Goal::Clash => {
+                clash(&runtime.code, machine.state.all_processes()).map(|it| Cause::Exclusion(it.0, it.1))?
+            }
+            _ => {
+                if is_changed {
+                    stalled = shorten::proved_deadlock(&machine)?;
+                }
+                let (mut aftermath, loop_start) = stall::circle(&machine, &mut Fuel::new(CIRCLING, &|| false));
+                aftermath.truncate(loop_start.unwrap_or(0));
+                Cause::Deadlock { stalled, aftermath }
+            }
+        };
+        Some(Violation { scenario, cause })
+    }
+
+    /// A deadlock goes on in a fair loop, which may keep everybody out or leave a claim open.
+    fn judge_deadlock(&mut self, deadlock: &Violation) -> Option<()> {
+        let Cause::Deadlock { stalled, .. } = &deadlock.cause else { return None };
+        let machine = Replay::of(self.runtime, &deadlock.scenario).ok()?.machine;
+        let (moves, loop_start) = stall::circle(&machine, &mut Fuel::new(CIRCLING, &|| false));
+        let mut scenario = deadlock.scenario.clone();
+        scenario.loop_start = Some(scenario.steps() + loop_start?);
+        scenario.moves.extend(moves);
+        self.judge_claims(&scenario);
+        let victim = stalled.iter().find(|&&pid| Standing::at(machine.code(), &machine.state, pid).competes)?;
+        if confirm(self.runtime, Property::Progress, &Violation { scenario, cause: Cause::Stall(*victim) }) {
+            self.convict(Property::Progress, Some(deadlock));
+        }
+        Some(())
+    }
+
+    pub(super) fn judge_claims(&mut self, lasso: &Scenario) {
+        for (index, claim) in self.runtime.code.claims.iter().enumerate() {
+            if !claim.kind.is_invariant() {
+                self.convict(
+                    Property::Claims,
+                    Some(&Violation { scenario: lasso.clone(), cause: Cause::Claim(index) }),
+                );
+            }
+        }
+    }
+
+    fn judge_result(&mut self, seen: &Seen<'_, '_>) {
+        if self.wants(Property::Claims)
+            && let Some(scenario) = (seen.scenario)()
+        {
+            self.judge_claims(&Scenario { loop_start: Some(scenario.steps()), ..scenario });
+        }
+        if !self.wants(Property::Determinism) {
+            return;
+        }
+        let result = result_of(seen);
+        let Some((first, first_scenario)) = &self.first_result else {
+            self.first_result = Some((result, (seen.scenario)()));
+            return;
+        };
+        if result != *first {
+            let scenarios = first_scenario.clone().zip((seen.scenario)());
+            let race = scenarios.map(|(scenario, other)| Violation { scenario, cause: Cause::Race(other) });
+            self.convict(Property::Determinism, race.as_ref());
+        }
+    }
+
+    /// Looks through a run for loops that violate what is still wanted.
+    pub(super) fn seek_loops(&mut self, run: &Scenario, fuel: &mut Fuel<'_>) {
+        for (property, mut violation) in loops::find(self.runtime, run, self.wanted(), fuel) {
+            fuel.with_at_most(SHORTENING, |fuel| shorten::tighten(self.runtime, property, &mut violation, fuel));
+            // Where there is no way out of the loop, it is a deadlock and must be called one.
+            if let (Cause::Stall(_) | Cause::Endless, Ok(replay)) =
+                (&violation.cause, Replay::of(self.runtime, &violation.scenario))
+                && let Some(stalled) = shorten::proved_deadlock(&replay.machine)
+            {
+                let scenario = || Some(Scenario { loop_start: None, ..violation.scenario.clone() });
+                let end = &End::of(Ending::Deadlock, stalled);
+                self.judge(&Seen { end, machine: &replay.machine, output: "", scenario: &scenario }, fuel);
+            }
+            self.convict(property, Some(&violation));
+        }
+    }
+
+    pub(super) fn into_violations(self) -> Vec<(Property, Violation)> {
+        self.violations.into_iter().filter_map(|(property, violation)| Some((property, violation?))).collect()
+    }
+
+    pub fn into_runs(mut self) -> Runs {
+        let can_end = self.first_result.is_some() || !self.runtime.has_endless_loop();
+        let applying = self
+            .properties
+            .iter()
+            .filter(|&(property, required)| property != Property::Determinism || can_end || required);
+        let findings = applying.map(|(property, required)| match self.violations.remove(&property) {
+            Some(violation) => Finding::new(property, required, violation, Verdict::Violated),
+            None => Finding::new(property, required, None, Verdict::Unknown),
+        });
+        Runs { findings: findings.collect(), ..self.ledger.close() }
+    }
+}

@@ -1,0 +1,171 @@
+//! One run under a scheduler.
+
+use std::time::Instant;
+
+use super::fuel::step_cost;
+use super::stall::{owed, shut_out};
+use super::trail::Trail;
+use super::{End, Ending, Fuel, Policy, RunOptions, Scheduler, Transcript, Turn, dead_end};
+use crate::verdict::clash;
+use crate::vm::{Actor, Effects, Event, Machine, Outcome, Pid, Runtime};
+
+/// A run is searched for a deadlock after this many steps, and again whenever its length has doubled.
+const FIRST_PROBE: u64 = 128;
+/// The fuel of such a search: an eighth of what the run has cost, within these bounds. The upper one is about 64 MiB.
+const PROBE_FUEL: (u64, u64) = (400, 1_000_000);
+/// The clock is read once in this many steps.
+const CLOCK_STEPS: u64 = 16;
+
+pub struct Run<'a> {
+    pub machine: Machine<'a>,
+    pub steps: u64,
+    /// In units of [`Fuel`].
+    pub cost: u64,
+    pub trail: Trail,
+    pub transcript: Transcript,
+    /// Whether it stops when two are inside, and when it has finished.
+    pub stops_at_clash: bool,
+    pub stops_at_finish: bool,
+    /// Whether it has been counted already, so that what it prints is no longer passed on.
+    pub is_silent: bool,
+    scheduler: &'a mut dyn Scheduler,
+    options: &'a RunOptions,
+    began: Instant,
+    actors: Vec<Actor>,
+    effects: Effects,
+    scratch: Effects,
+    /// Of the start, until it has been looked at.
+    start_outcome: Option<Outcome>,
+    /// For each process, the step at which it last advanced.
+    advanced_at: Vec<u64>,
+    next_probe: u64,
+}
+
+impl<'a> Run<'a> {
+    pub fn start(
+        runtime: &'a Runtime,
+        scheduler: &'a mut dyn Scheduler,
+        options: &'a RunOptions,
+        seed: u64,
+        began: Instant,
+    ) -> Run<'a> {
+        scheduler.start(seed);
+        let (mut trail, mut effects) = (Trail::default(), Effects::default());
+        let (machine, outcome) = Machine::boot(runtime, &mut trail.recording(scheduler), &mut effects);
+        trail.end_start();
+        Run {
+            machine,
+            steps: 0,
+            cost: 0,
+            trail,
+            transcript: Transcript::default(),
+            stops_at_clash: true,
+            stops_at_finish: true,
+            is_silent: false,
+            scheduler,
+            options,
+            began,
+            actors: Vec::new(),
+            effects,
+            scratch: Effects::default(),
+            start_outcome: Some(outcome),
+            advanced_at: Vec::new(),
+            next_probe: FIRST_PROBE,
+        }
+    }
+
+    /// Goes on until something ends the run, or it has taken `max_steps` or cost `max_cost` in all.
+    pub fn go_on(&mut self, max_steps: u64, max_cost: u64) -> End {
+        if let Some(end) = self.start_outcome.take().and_then(|outcome| self.observe(outcome)) {
+            return end;
+        }
+        loop {
+            self.machine.list_actors(&mut self.actors);
+            if self.actors.iter().all(|actor| matches!(actor, Actor::Crash(_))) {
+                // Where nobody is stalled either, the run stays in this state for all its steps.
+                let end = dead_end(&self.machine, |_| true, &mut Fuel::new(0, &|| false));
+                return end.unwrap_or(End::plain(Ending::StepLimit));
+            }
+            if self.steps >= max_steps || self.cost >= max_cost {
+                return End::plain(Ending::StepLimit);
+            }
+            if self.steps.is_multiple_of(CLOCK_STEPS)
+                && let Some(end) = self.take_stock()
+            {
+                return end;
+            }
+            let outcome = self.step();
+            if let Some(end) = self.observe(outcome) {
+                return end;
+            }
+        }
+    }
+
+    #[inline]
+    fn step(&mut self) -> Outcome {
+        let Run { machine, actors, effects, scratch, steps, .. } = self;
+        let index = self.scheduler.pick(&mut Turn { machine, actors, last: effects, scratch, steps: *steps });
+        let actor = actors[index.min(actors.len() - 1)];
+        let outcome = machine.step(actor, &mut self.trail.recording(self.scheduler), effects);
+        self.steps += 1;
+        if matches!(outcome, Outcome::Unable) {
+            // Its guard makes a choice, and this one made it false.
+            self.trail.drop_step();
+            effects.clear();
+        } else {
+            self.trail.end_step(actor);
+        }
+        outcome
+    }
+
+    #[inline]
+    fn observe(&mut self, outcome: Outcome) -> Option<End> {
+        self.cost += step_cost(&self.effects) + self.machine.state.processes.len() as u64 / 8;
+        self.transcript.print(&self.effects.output, (!self.is_silent).then_some(self.options));
+        if let Outcome::Failed(failure) = outcome {
+            return Some(End::failed(*failure));
+        }
+        let (mut entered, mut ended) = (false, false);
+        for (pid, event) in self.effects.events.iter().filter(|(_, event)| event.is_advance()) {
+            if self.advanced_at.len() <= pid.index() {
+                self.advanced_at.resize(pid.index() + 1, 0);
+            }
+            self.advanced_at[pid.index()] = self.steps;
+            entered |= matches!(event, Event::GotInside(_));
+            ended |= matches!(event, Event::Ended);
+        }
+        let state = &self.machine.state;
+        if entered
+            && self.stops_at_clash
+            && let Some(pair) = clash(self.machine.code(), state.all_processes())
+        {
+            return Some(End::two_inside(pair));
+        }
+        (ended && self.stops_at_finish && state.is_finished()).then(|| End::plain(Ending::Finished))
+    }
+
+    fn take_stock(&mut self) -> Option<End> {
+        let (options, began) = (self.options, self.began);
+        if let Some(ending) = options.interruption(began) {
+            return Some(End::plain(ending));
+        }
+        if self.steps < self.next_probe {
+            return None;
+        }
+        self.next_probe = 2 * self.steps;
+        let (units, is_interrupted) =
+            ((self.cost / 8).clamp(PROBE_FUEL.0, PROBE_FUEL.1), || options.interruption(began).is_some());
+        self.probe(&mut Fuel::new(units, &is_interrupted)).or_else(|| {
+            (self.scheduler.policy() == Policy::ByPriority).then_some(())?;
+            let (spinner, holder) =
+                shut_out(&self.machine, owed(&self.machine), &mut Fuel::new(units, &is_interrupted))?;
+            Some(End::of(Ending::ShutOut, vec![spinner, holder]))
+        })
+    }
+
+    /// Looks for a deadlock among those that have not advanced in the second half of the run.
+    pub fn probe(&self, fuel: &mut Fuel<'_>) -> Option<End> {
+        let is_suspect = |pid: Pid| self.advanced_at.get(pid.index()).is_none_or(|&step| step <= self.steps / 2);
+        dead_end(&self.machine, is_suspect, fuel)
+    }
+}

@@ -1,0 +1,108 @@
+//! What is kept of a run as it goes: its choices and its output, each up to a limit.
+
+use super::{RunOptions, Scheduler};
+use crate::verdict::Scenario;
+use crate::vm::{Actor, ChoiceKind, Chooser, Move};
+
+/// Steps and choices together. Nobody reads a longer scenario, and this many take 16 MiB.
+const MAX_KEPT: usize = 1 << 20;
+const MAX_OUTPUT_BYTES: usize = 16 << 20;
+
+#[derive(Debug, Default)]
+pub struct Trail {
+    /// The choices of the start, and then of each step.
+    choices: Vec<u64>,
+    start_choices: usize,
+    /// Each with the number of choices made by its end.
+    steps: Vec<(Actor, usize)>,
+    is_partial: bool,
+}
+
+impl Trail {
+    /// Asks the scheduler, and notes its answers.
+    #[inline]
+    pub fn recording<'a>(&'a mut self, scheduler: &'a mut dyn Scheduler) -> impl Chooser + 'a {
+        Recorder { trail: self, scheduler }
+    }
+
+    pub fn end_start(&mut self) {
+        self.start_choices = self.choices.len();
+    }
+
+    #[inline]
+    pub fn end_step(&mut self, actor: Actor) {
+        if self.has_room() {
+            self.steps.push((actor, self.choices.len()));
+        }
+    }
+
+    /// Forgets the choices of a step that could not be taken.
+    pub fn drop_step(&mut self) {
+        self.choices.truncate(self.steps.last().map_or(self.start_choices, |step| step.1));
+    }
+
+    #[inline]
+    fn has_room(&mut self) -> bool {
+        self.is_partial |= self.steps.len() + self.choices.len() >= MAX_KEPT;
+        !self.is_partial
+    }
+
+    pub fn is_partial(&self) -> bool {
+        self.is_partial
+    }
+
+    /// The whole run, if all of it is kept.
+    pub fn scenario(&self) -> Option<Scenario> {
+        (!self.is_partial).then(|| self.beginning(usize::MAX))
+    }
+
+    /// Up to this many of the first steps.
+    pub fn beginning(&self, steps: usize) -> Scenario {
+        let mut first = self.start_choices;
+        let moves = self.steps.iter().take(steps).map(|&(actor, end)| Move {
+            actor,
+            choices: self.choices[std::mem::replace(&mut first, end)..end].to_vec(),
+        });
+        Scenario { moves: moves.collect(), start: self.choices[..self.start_choices].to_vec(), loop_start: None }
+    }
+}
+
+struct Recorder<'a> {
+    trail: &'a mut Trail,
+    scheduler: &'a mut dyn Scheduler,
+}
+
+impl Chooser for Recorder<'_> {
+    fn pick(&mut self, kind: ChoiceKind, count: u64) -> u64 {
+        let choice = self.scheduler.choose(kind, count).min(count - 1);
+        if self.trail.has_room() {
+            self.trail.choices.push(choice);
+        }
+        choice
+    }
+}
+
+/// The beginning of what a run has printed.
+#[derive(Debug, Default)]
+pub struct Transcript {
+    pub text: String,
+    is_full: bool,
+}
+
+impl Transcript {
+    /// Keeps the text, and passes it on to whoever listens.
+    #[inline]
+    pub fn print(&mut self, text: &str, listeners: Option<&RunOptions>) {
+        if text.is_empty() {
+            return;
+        }
+        if let Some(sink) = listeners.and_then(|options| options.on_output.as_ref()) {
+            sink(text);
+        }
+        if !self.is_full {
+            let kept = text.floor_char_boundary(MAX_OUTPUT_BYTES - self.text.len());
+            self.text.push_str(&text[..kept]);
+            self.is_full = kept < text.len();
+        }
+    }
+}
