@@ -102,15 +102,19 @@ impl Shapes {
         }
     }
 
+    /// The field that holds a record's cell; none for the cell of a monitor's lock.
+    pub fn field_at(&self, class: u32, offset: u32) -> Option<&VariableInfo> {
+        let fields = self.classes[class as usize].fields.iter().map(|(_, field)| field);
+        fields.take_while(|field| field.offset <= offset).last()
+    }
+
     /// What the cell at `offset` within this shape holds.
     pub fn scalar_at(&self, id: ShapeId, offset: u32) -> Scalar {
         match *self.get(id) {
             Shape::Scalar(scalar) => scalar,
             Shape::Array { element, .. } | Shape::OpenArray { element, .. } => self.scalar_at(element, 0),
             Shape::Record(class) => {
-                let fields = self.classes[class as usize].fields.iter().map(|(_, field)| field);
-                let field = fields.take_while(|field| field.offset <= offset).last();
-                field.map_or(Scalar::FixedReference, |field| self.scalar_at(field.shape, 0))
+                self.field_at(class, offset).map_or(Scalar::FixedReference, |field| self.scalar_at(field.shape, 0))
             }
             Shape::Primitive => Scalar::Any,
         }

@@ -37,19 +37,22 @@ pub struct Finding {
     pub required: bool,
     /// Where bounded waiting holds: how often others can enter while a competitor waits.
     pub bound: Option<u64>,
+    /// What the report tells. Properties that are violated by one cause have the same.
     pub(crate) violation: Option<Violation>,
+    /// Where that is another property's: the run as this property needs it, such as a deadlock gone on into its loop.
+    pub(crate) own_scenario: Option<Scenario>,
 }
 
 impl Finding {
     /// `otherwise` is the verdict if there is no violation.
     pub(crate) fn new(property: Property, required: bool, violation: Option<Violation>, otherwise: Verdict) -> Finding {
         let verdict = if violation.is_some() { Verdict::Violated } else { otherwise };
-        Finding { property, verdict, required, bound: None, violation }
+        Finding { property, verdict, required, bound: None, violation, own_scenario: None }
     }
 
     /// The run that violates the property.
     pub fn scenario(&self) -> Option<&Scenario> {
-        self.violation.as_ref().map(|violation| &violation.scenario)
+        self.own_scenario.as_ref().or(self.violation.as_ref().map(|violation| &violation.scenario))
     }
 }
 

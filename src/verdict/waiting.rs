@@ -43,6 +43,11 @@ impl PhaseChange {
     pub const NONE: PhaseChange =
         PhaseChange([Phase(0), Phase(1), Phase(2), Phase(3), Phase(4), Phase(5), Phase(6), Phase(7)]);
 
+    /// Whether an event can change a phase.
+    pub fn heeds(event: &Event) -> bool {
+        PhaseChange::NONE.0.iter().any(|&phase| phase.after(event) != phase)
+    }
+
     /// This change, and then what the effects do to the process.
     pub fn then(self, effects: &Effects, pid: Pid) -> PhaseChange {
         let events = effects.events.iter().filter(|(whose, _)| *whose == pid);

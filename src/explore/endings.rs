@@ -1,0 +1,37 @@
+//! The final values of the runs that end.
+
+use std::collections::BTreeSet;
+
+use super::search::{Search, Sighting};
+use super::steps::{Expander, Halt};
+use crate::verdict::{Finals, MAX_OUTCOMES, finals_of};
+
+/// A state in which a run has its outcome, the state that it comes from, and its values.
+pub type Ending<'a> = (&'a [u64], Option<&'a Sighting>, Finals);
+
+/// Each ending that a search has met, from the one at index `from`, but for those that break an invariant.
+pub fn endings<'a>(search: &'a Search<'_>, from: usize) -> impl Iterator<Item = Result<Ending<'a>, Halt>> {
+    let (space, mut expander) = (search.space, Expander::new(search.space));
+    search.sightings.endings[from..].iter().filter_map(move |(ending, source)| {
+        let is_invalid = space.widening(|| {
+            let mut state = ending.clone();
+            state.resize(space.words(), 0);
+            expander.refresh();
+            expander.is_invalid::<0>(&state)
+        });
+        let values = || finals_of(&space.runtime.code, &space.codec.read().unpack(ending));
+        is_invalid.map(|is_invalid| (!is_invalid).then(|| (&ending[..], source.as_ref(), values()))).transpose()
+    })
+}
+
+/// The distinct final values in order; one more than [`MAX_OUTCOMES`] if there are more.
+pub fn distinct_finals(search: &Search<'_>) -> Result<Vec<Finals>, Halt> {
+    let mut finals = BTreeSet::new();
+    for ending in endings(search, 0) {
+        finals.insert(ending?.2);
+        if finals.len() > MAX_OUTCOMES + 1 {
+            finals.pop_last();
+        }
+    }
+    Ok(finals.into_iter().collect())
+}

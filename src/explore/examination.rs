@@ -1,0 +1,177 @@
+//! One search under one plan, and all that can be judged from it.
+
+use super::endings::distinct_finals;
+use super::escape::all_states_are_free;
+use super::graph::build;
+use super::plan::Plan;
+use super::properties::Judge;
+use super::search::Search;
+use super::statistics::{census, growing, largest_parts};
+use super::steps::{Halt, Space};
+use super::violations::Violations;
+use super::watch::Watch;
+use super::{Exploration, Limit, Reduction, Statistics};
+use crate::settings::Cpus;
+use crate::verdict::{Cause, Property, Violation};
+use crate::vm::{Machine, Pid};
+
+/// A search goes on to the end up to this size, even when nothing is left to decide, so that its counts are whole.
+const STATES_BEFORE_STOPPING_EARLY: u64 = 200_000;
+/// After a search is cut short, the graph of this many of its first states is still judged.
+const PARTIAL_GRAPH_STATES: usize = 300_000;
+
+/// What to search, and how.
+#[derive(Clone, Copy)]
+pub struct Task<'a> {
+    pub opening: &'a Machine<'a>,
+    pub properties: &'a [Property],
+    pub plan: &'a Plan,
+    pub watch: &'a Watch<'a>,
+    pub jobs: usize,
+    pub max_states: Option<u64>,
+}
+
+#[derive(Default)]
+pub struct Examination {
+    /// All but the findings.
+    pub exploration: Exploration,
+    /// Those of the properties that read the graph.
+    pub violations: Violations,
+    /// The properties seen to be violated, whose scenarios are yet to be traced.
+    pub sighted: Vec<Property>,
+    /// Whether any run fails, asked for or not.
+    pub has_failure: bool,
+    /// No deadlock was ruled out, for want of the graph.
+    pub deadlock_undecided: bool,
+    pub bound: Option<u64>,
+}
+
+/// None where the plan's symmetry turns out not to apply.
+pub fn examine(task: Task<'_>) -> Option<Examination> {
+    let space = Space::new(task.opening.runtime, task.plan, task.watch);
+    let mut result = Examination::default();
+    match result.run(task, &space) {
+        Ok(()) => {}
+        Err(Halt::LooseObjects) => return None,
+        Err(Halt::Cut(limit)) => result.exploration.cut_short = result.exploration.cut_short.or(Some(limit)),
+        Err(Halt::Narrow | Halt::Full) => {
+            unreachable!("a search grows its own table, and later passes meet nothing new")
+        }
+    }
+    let (local_steps, ups) = space.taken();
+    let name_all = |group: &Vec<Pid>| group.iter().map(|&pid| task.opening.name(pid).to_owned()).collect();
+    let symmetry = (!task.plan.symmetry.is_empty())
+        .then(|| Reduction::Symmetry(task.plan.symmetry.iter().map(name_all).collect()));
+    let reductions = [local_steps.then_some(Reduction::LocalSteps), ups.then_some(Reduction::EarlyUps), symmetry];
+    result.exploration.reductions = reductions.into_iter().flatten().collect();
+    result.exploration.statistics.bytes = task.watch.peak_bytes();
+    Some(result)
+}
+
+impl Examination {
+    fn run<'s>(&mut self, task: Task<'_>, space: &'s Space<'s>) -> Result<(), Halt> {
+        let mut search = Search::new(space, task.jobs, task.max_states, task.plan.builds_graph)?;
+        self.exploration.cut_short = self.search_to_the_end(task, &mut search)?;
+        (self.exploration.states, self.exploration.transitions) = (search.found, search.transitions);
+        let (state_bits, parts) = {
+            let codec = space.codec.read();
+            (codec.bits_used, largest_parts(&codec, task.opening))
+        };
+        self.exploration.statistics =
+            Statistics { depth: search.depth.saturating_sub(1) as u64, state_bits, bytes: 0, parts };
+        self.has_failure = search.has_sighted(Property::Assertions);
+        self.sighted = task.properties.iter().copied().filter(|&property| search.has_sighted(property)).collect();
+        if self.exploration.cut_short.is_some() {
+            task.watch.be_patient();
+        }
+        self.exploration.finals = distinct_finals(&search)?;
+        if task.properties.contains(&Property::Determinism) && self.exploration.finals.len() > 1 {
+            self.sighted.push(Property::Determinism);
+        }
+        if task.plan.builds_graph {
+            self.judge_graph(task, &mut search)?;
+        } else if task.properties.contains(&Property::DeadlockFreedom) && self.exploration.cut_short.is_none() {
+            self.deadlock_undecided = !all_states_are_free(&mut search)?;
+        }
+        Ok(())
+    }
+
+    fn search_to_the_end(&mut self, task: Task<'_>, search: &mut Search<'_>) -> Result<Option<Limit>, Halt> {
+        // The dictionaries' sizes when the search was last half and a quarter as large, or less.
+        let (mut censuses, mut next_census) = ([Vec::new(), Vec::new()], 1);
+        while !search.is_complete() {
+            if search.found >= next_census {
+                censuses = [std::mem::take(&mut censuses[1]), census(&search.space.codec.read())];
+                next_census = 2 * search.found;
+            }
+            if search.found > STATES_BEFORE_STOPPING_EARLY && task.properties.iter().all(|&it| search.has_sighted(it)) {
+                return Ok(Some(Limit::AllViolated));
+            }
+            match search.advance() {
+                Ok(()) => {}
+                Err(Halt::Cut(limit)) => {
+                    self.exploration.growing = growing(&search.space.codec.read(), task.opening, &censuses[0]);
+                    return Ok(Some(limit));
+                }
+                Err(halt) => return Err(halt),
+            }
+        }
+        Ok(None)
+    }
+
+    fn judge_graph(&mut self, task: Task<'_>, search: &mut Search<'_>) -> Result<(), Halt> {
+        let mut expanded = search.levels.len() - 1;
+        if self.exploration.cut_short.is_some() {
+            search.catch_up()?;
+            expanded =
+                (0..=expanded).take_while(|&depth| search.level(depth).end <= PARTIAL_GRAPH_STATES).last().unwrap_or(0);
+        }
+        let mut expanders = search.take_expanders();
+        let graph = build(search, &mut expanders, expanded)?;
+        search.drop_table()?;
+        let judge = Judge { graph: &graph, search, jobs: task.jobs };
+        self.judge_stalls(task, &judge)?;
+        for &property in task.properties {
+            let violation = match property {
+                Property::Termination => judge.non_termination()?,
+                Property::Claims => judge.broken_claim(&mut expanders[0])?,
+                Property::BoundedWaiting => judge.bound_on_waiting()?.map(|bound| self.bound = Some(bound)).err(),
+                Property::Determinism if task.opening.code().features.prints => {
+                    let outputs = judge.outputs()?;
+                    self.exploration.outputs = outputs.texts;
+                    outputs.race.map(|(scenario, other)| Violation { scenario, cause: Cause::Race(other) })
+                }
+                _ => None,
+            };
+            self.violations.add(property, violation);
+        }
+        Ok(())
+    }
+
+    /// Starvation freedom goes first, since where it holds the others mostly follow.
+    fn judge_stalls(&mut self, task: Task<'_>, judge: &Judge<'_, '_>) -> Result<(), Halt> {
+        let (code, asks) = (task.opening.code(), |property| task.properties.contains(&property));
+        let mut nobody_starves = false;
+        if asks(Property::StarvationFreedom) {
+            let starving = judge.stall(Property::StarvationFreedom)?;
+            nobody_starves = starving.is_none();
+            self.violations.add(Property::StarvationFreedom, starving);
+        }
+        // A deadlock has a fair run, unless interrupts keep the processor from one that is due to move.
+        let deadlock_would_starve = !(code.settings.cpus == Cpus::One && code.features.interrupts);
+        if asks(Property::DeadlockFreedom)
+            && !(nobody_starves && deadlock_would_starve)
+            && let Some(deadlock) = judge.deadlock()?
+        {
+            self.violations.add(Property::DeadlockFreedom, Some(deadlock.violation));
+            self.violations.endless_deadlock = deadlock.endless;
+        }
+        for property in [Property::Progress, Property::NoUnnecessaryDelay].into_iter().filter(|&it| asks(it)) {
+            let may_rest = |property: Property| property.allows_endless_rest(code.settings.criteria);
+            if !nobody_starves || (may_rest(property) && !may_rest(Property::StarvationFreedom)) {
+                self.violations.add(property, judge.stall(property)?);
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,148 @@
+//! Builds the graph from the levels of a search, on all threads. A state's number is its place in them.
+
+use std::sync::atomic::AtomicU32;
+use std::sync::atomic::Ordering::Relaxed;
+
+use indexmap::IndexSet;
+use parking_lot::Mutex;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::{Edge, Graph, Vertex};
+use crate::explore::Limit;
+use crate::explore::packed::{Pages, by_width, prefetch, width};
+use crate::explore::search::Search;
+use crate::explore::steps::{Expander, Facts, Flags, Halt, Link};
+use crate::explore::threads::on_threads;
+
+const CHUNK: usize = if cfg!(test) { 32 } else { 2048 };
+/// States whose successors' slots are fetched before the first of them is looked up.
+const BATCH: usize = 24;
+/// What a node costs while the properties are judged: its vertex, and for each thread the arrays of one pass.
+const NODE_BYTES: u64 = size_of::<Vertex>() as u64;
+const PASS_BYTES: u64 = 16;
+
+/// The graph of the first `expanded` levels. The states of the next are in it, but [open](Flags::OPEN).
+pub fn build<'s>(search: &Search<'s>, expanders: &mut [Expander<'s>], expanded: usize) -> Result<Graph, Halt> {
+    let (closed, nodes) = (search.level(expanded).start, search.level(expanded).end);
+    let edges = search.transitions_before[expanded];
+    let bytes = search.table.bytes()
+        + 4 * search.table.slots() as u64
+        + 8 * (search.states.len() as u64 + edges)
+        + nodes as u64 * (NODE_BYTES + PASS_BYTES * expanders.len() as u64);
+    search.space.watch.hold_structures(bytes)?;
+    if edges.max(nodes as u64) >= u64::from(u32::MAX) {
+        return Err(Limit::Memory(bytes).into());
+    }
+    let (mut vertices, mut edges) = (Pages::<Vertex>::zeroed(nodes)?, Pages::zeroed(edges as usize)?);
+    let mut open = Facts::default();
+    open.flags.set(Flags::OPEN, true);
+    let shared = Shared {
+        search,
+        numbers: Pages::zeroed(search.table.slots())?,
+        chunks: Mutex::new(vertices[..closed].chunks_mut(CHUNK).enumerate()),
+        free_edges: Mutex::new((0, &mut edges)),
+        // The open states' vertices stay all zeros, so these are their facts.
+        facts: Mutex::new(IndexSet::from_iter([open])),
+    };
+    let (words, threads) = (search.words, expanders.len().min(nodes.div_ceil(CHUNK)).max(1));
+    on_threads(0..threads, |thread| {
+        by_width!(words, shared.number(nodes * thread / threads..nodes * (thread + 1) / threads))
+    });
+    let results = on_threads(&mut expanders[..threads], |expander| by_width!(words, shared.link(expander)));
+    results.into_iter().collect::<Result<(), Halt>>()?;
+
+    let mut labels = search.space.labels.lock();
+    let starts = search.starts.iter().map(|start| {
+        let mut state = start.state.clone();
+        state.resize(words, 0);
+        let target = shared.node_of::<0>(&state, search.table.home(&state));
+        Edge { target, label: labels.insert_full(start.label.clone()).0 as u32 }
+    });
+    let (starts, facts) = (starts.collect(), shared.facts.into_inner().into_iter().collect());
+    Ok(Graph { vertices, edges, facts, labels: labels.iter().cloned().collect(), starts })
+}
+
+struct Shared<'a, 's> {
+    search: &'a Search<'s>,
+    /// For each slot of the table, its state's number.
+    numbers: Pages<AtomicU32>,
+    chunks: Mutex<std::iter::Enumerate<std::slice::ChunksMut<'a, Vertex>>>,
+    /// The edges not yet given to a chunk, and the index of the first.
+    free_edges: Mutex<(u32, &'a mut [Edge])>,
+    facts: Mutex<IndexSet<Facts, FxBuildHasher>>,
+}
+
+impl Shared<'_, '_> {
+    #[inline(always)]
+    fn fetch<const N: usize>(&self, state: &[u64]) -> usize {
+        let home = self.search.table.home(state);
+        self.search.table.prefetch::<N>(home);
+        prefetch(&self.numbers, home);
+        home
+    }
+
+    #[inline(always)]
+    fn number_of<const N: usize>(&self, state: &[u64], home: usize) -> &AtomicU32 {
+        &self.numbers
+            [self.search.table.find::<N>(state, home).expect("an expanded level's successors are in the table")]
+    }
+
+    #[inline(always)]
+    fn node_of<const N: usize>(&self, state: &[u64], home: usize) -> u32 {
+        self.number_of::<N>(state, home).load(Relaxed)
+    }
+
+    #[inline(always)]
+    fn state<const N: usize>(&self, node: usize) -> &[u64] {
+        let words = width::<N>(self.search.words);
+        &self.search.states[node * words..][..words]
+    }
+
+    fn number<const N: usize>(&self, nodes: std::ops::Range<usize>) {
+        for node in nodes.clone() {
+            self.fetch::<N>(self.state::<N>((node + BATCH).min(nodes.end - 1)));
+            let state = self.state::<N>(node);
+            self.number_of::<N>(state, self.search.table.home(state)).store(node as u32, Relaxed);
+        }
+    }
+
+    fn link<const N: usize>(&self, expander: &mut Expander<'_>) -> Result<(), Halt> {
+        let words = width::<N>(self.search.words);
+        let (mut successors, mut links, mut homes, mut edges) =
+            (Vec::new(), Vec::<Link>::new(), Vec::new(), Vec::new());
+        let mut known_facts = FxHashMap::default();
+        while let Some((chunk, vertices)) = { self.chunks.lock().next() } {
+            self.search.space.watch.check()?;
+            for (batch, vertices) in vertices.chunks_mut(BATCH).enumerate() {
+                for (node, vertex) in (chunk * CHUNK + batch * BATCH..).zip(vertices) {
+                    let start = links.len();
+                    let facts = expander.inspect::<N>(self.state::<N>(node), &mut successors, &mut links)?;
+                    homes.extend(successors[start * words..].chunks_exact(words).map(|state| self.fetch::<N>(state)));
+                    let facts =
+                        *known_facts.entry(facts).or_insert_with(|| self.facts.lock().insert_full(facts).0 as u32);
+                    *vertex =
+                        Vertex { first_edge: (edges.len() + start) as u32, edges: (links.len() - start) as u32, facts };
+                }
+                let found = successors.chunks_exact(words).zip(homes.drain(..)).zip(links.drain(..));
+                edges.extend(
+                    found.map(|((state, home), link)| Edge {
+                        target: self.node_of::<N>(state, home),
+                        label: link.label,
+                    }),
+                );
+                successors.clear();
+            }
+            let (first, place) = self.claim_edges(edges.len());
+            place.copy_from_slice(&edges);
+            vertices.iter_mut().for_each(|vertex| vertex.first_edge += first);
+            edges.clear();
+        }
+        Ok(())
+    }
+
+    fn claim_edges(&self, count: usize) -> (u32, &mut [Edge]) {
+        let (next, free) = &mut *self.free_edges.lock();
+        let place = free.split_off_mut(..count).expect("the search counted the edges");
+        (std::mem::replace(next, *next + count as u32), place)
+    }
+}

@@ -1,0 +1,237 @@
+//! Where a fair run can stay for ever, and such a run.
+
+use super::paths::Hop;
+use super::{Components, Edge, Graph, Node, Path};
+use crate::explore::Limit;
+use crate::explore::steps::{Facts, Flags, Label, Mask};
+use crate::explore::watch::Watch;
+use crate::settings::Fairness;
+
+/// A lead-in and a loop. With an empty loop, the run stays in its last state.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Lasso {
+    pub lead_in: Path,
+    pub cycle: Vec<Hop>,
+}
+
+/// What fairness asks about a set of states and edges that a run goes round for ever.
+#[derive(Clone, Copy)]
+struct Tally {
+    always_due: Mask,
+    ever_due: Mask,
+    moved: Mask,
+    always_buffers: Mask,
+    drained: Mask,
+    /// Those that never get the one processor, since interrupts are never enabled. No scheduler is to blame for that.
+    always_held_off: Mask,
+}
+
+impl Tally {
+    const EMPTY: Tally =
+        Tally { always_due: !0, ever_due: 0, moved: 0, always_buffers: !0, drained: 0, always_held_off: !0 };
+
+    fn add_state(&mut self, facts: &Facts, due: Mask) {
+        self.always_due &= due;
+        self.ever_due |= due;
+        self.always_buffers &= facts.buffers;
+        self.always_held_off &= facts.held_off;
+    }
+
+    fn add_edge(&mut self, label: &Label) {
+        self.moved |= label.moved();
+        self.drained |= label.drained;
+    }
+
+    /// The processes that should move and do not.
+    fn neglected(&self, fairness: Fairness) -> Mask {
+        let due = match fairness {
+            Fairness::Weak => self.always_due,
+            Fairness::Strong => self.ever_due,
+            Fairness::None => 0,
+        };
+        due & !self.moved & !self.always_held_off
+    }
+
+    /// The buffers that should drain and do not.
+    fn undrained(&self) -> Mask {
+        self.always_buffers & !self.drained
+    }
+}
+
+/// The fair runs that stay within a part of the graph.
+pub struct FairRuns<'g> {
+    graph: &'g Graph,
+    fairness: Fairness,
+    may_rest: bool,
+    /// For each label, whether its edges are in the part.
+    labels: Vec<bool>,
+    /// For each node, the number from 1 of the set that a fair run can go round, or 0.
+    sets: Vec<u32>,
+    found: u32,
+}
+
+impl<'g> FairRuns<'g> {
+    /// `nodes` and `labels` say what is in the part. With `may_rest`, a process that rests is not due to move.
+    pub fn find(
+        graph: &'g Graph,
+        watch: &Watch<'_>,
+        (fairness, may_rest): (Fairness, bool),
+        nodes: &[bool],
+        labels: Vec<bool>,
+    ) -> Result<FairRuns<'g>, Limit> {
+        let mut runs =
+            FairRuns { graph, fairness, may_rest, labels: labels.clone(), sets: vec![0; nodes.len()], found: 0 };
+        let (mut components, mut doubtful) = (Components::new(graph, watch)?, Vec::new());
+        let (kept, keeps) =
+            (graph.nodes().filter(|&node| nodes[node as usize]), |edge: Edge| labels[edge.label as usize]);
+        components.each(kept.clone(), keeps, |it| {
+            if it.is_cyclic {
+                doubtful.extend(runs.judge(it.nodes, |node| it.contains(node)));
+            }
+        })?;
+        while let Some(rest) = doubtful.pop() {
+            components.each(rest.iter().copied(), keeps, |it| {
+                if it.is_cyclic {
+                    doubtful.extend(runs.judge(it.nodes, |node| it.contains(node)));
+                }
+            })?;
+        }
+        let lasts: Vec<bool> = graph.facts.iter().map(|facts| runs.can_last(facts)).collect();
+        if lasts.contains(&true) {
+            for node in kept.filter(|&node| lasts[graph.facts_index(node)]) {
+                runs.found += 1;
+                if runs.sets[node as usize] == 0 {
+                    runs.sets[node as usize] = runs.found;
+                }
+            }
+        }
+        Ok(runs)
+    }
+
+    fn due(&self, facts: &Facts) -> Mask {
+        facts.able & !if self.may_rest { facts.rests } else { 0 }
+    }
+
+    /// Whether a fair run can stay in this state without a step.
+    fn can_last(&self, facts: &Facts) -> bool {
+        let is_idle = self.due(facts) & !facts.held_off == 0 && facts.buffers == 0;
+        is_idle && !facts.flags.has(Flags::OPEN) && !facts.flags.has(Flags::INVALID)
+    }
+
+    /// Notes a component that is fair. Under strong fairness an unfair one may hold a fair one: gives where to look.
+    fn judge(&mut self, nodes: &[Node], contains: impl Fn(Node) -> bool) -> Option<Vec<Node>> {
+        let (graph, mut tally) = (self.graph, Tally::EMPTY);
+        for &node in nodes {
+            tally.add_state(graph.facts(node), self.due(graph.facts(node)));
+            let inner =
+                graph.edges(node).iter().filter(|edge| self.labels[edge.label as usize] && contains(edge.target));
+            inner.for_each(|&edge| tally.add_edge(graph.label(edge)));
+        }
+        match tally.neglected(self.fairness) {
+            _ if tally.undrained() != 0 => None,
+            0 => {
+                self.found += 1;
+                nodes.iter().for_each(|&node| self.sets[node as usize] = self.found);
+                None
+            }
+            neglected if self.fairness == Fairness::Strong && neglected & tally.always_due == 0 => {
+                Some(nodes.iter().copied().filter(|&node| self.due(graph.facts(node)) & neglected == 0).collect())
+            }
+            _ => None,
+        }
+    }
+
+    pub fn exist(&self) -> bool {
+        self.found > 0
+    }
+
+    /// Whether a fair run can stay in the part for ever from here.
+    pub fn begin_at(&self, node: Node) -> bool {
+        self.sets[node as usize] != 0
+    }
+
+    /// The run with the shortest lead-in.
+    pub fn nearest(&self) -> Option<Lasso> {
+        let lead_in = self.exist().then(|| self.graph.path_to(|node| self.begin_at(node)))??;
+        Some(self.after(lead_in))
+    }
+
+    /// A short fair loop from the end of a path that [begins](Self::begin_at) one.
+    pub fn after(&self, lead_in: Path) -> Lasso {
+        let home = self.graph.end_of(&lead_in);
+        let cycle = if self.can_last(self.graph.facts(home)) { Some(Vec::new()) } else { self.cycle(home) };
+        Lasso { lead_in, cycle: cycle.expect("a fair component has a fair loop through each of its nodes") }
+    }
+
+    /// Goes to meet one unmet demand after another, until going straight home makes a fair loop.
+    fn cycle(&self, home: Node) -> Option<Vec<Hop>> {
+        let graph = self.graph;
+        let inner = |edge: Edge| {
+            self.labels[edge.label as usize] && self.sets[edge.target as usize] == self.sets[home as usize]
+        };
+        let mut out = Vec::new();
+        loop {
+            let end = out.last().map_or(home, |&hop| graph.edge(hop).target);
+            let back = graph.hops_from(
+                end,
+                |_, edge| inner(edge).then_some(1),
+                |(node, moved)| node == home && (moved == 1 || !out.is_empty()),
+            )?;
+            let whole = [&out[..], &back[..]].concat();
+            let mut tally = Tally::EMPTY;
+            for &hop in &whole {
+                tally.add_state(graph.facts(hop.0), self.due(graph.facts(hop.0)));
+                tally.add_edge(graph.label(graph.edge(hop)));
+            }
+            let lowest = |mask: Mask| mask & mask.wrapping_neg();
+            let process = lowest(tally.neglected(self.fairness));
+            let buffer = if process == 0 { lowest(tally.undrained()) } else { 0 };
+            if process | buffer == 0 {
+                return Some(whole);
+            }
+            let meets = |edge: Edge| {
+                let (label, is_excused) = (graph.label(edge), self.due(graph.facts(edge.target)) & process == 0);
+                label.moved() & process != 0
+                    || label.drained & buffer != 0
+                    || (process != 0 && self.fairness == Fairness::Weak && is_excused)
+                    || !graph.facts(edge.target).buffers & buffer != 0
+            };
+            out.extend(graph.hops_from(end, |_, edge| inner(edge).then(|| meets(edge).into()), |(_, met)| met == 1)?);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::explore::ExploreOptions;
+    use crate::vm::{Actor, Pid};
+
+    /// Process 0 goes round two states; process 1 could leave for a third, from the states in `able_in`.
+    fn has_fair_loop(fairness: Fairness, able_in: &[Node]) -> Option<usize> {
+        let by = |pid| Label::of(Some(Actor::Process(Pid(pid))));
+        let node = |node: Node| {
+            let leaves = able_in.contains(&node);
+            let edges = [(1 - node, by(0))].into_iter().chain(leaves.then(|| (2, by(1))));
+            (Facts { able: if leaves { 3 } else { 1 }, ..Facts::default() }, edges.collect())
+        };
+        let graph = Graph::made_up(vec![node(0), node(1), (Facts::default(), Vec::new())]);
+        let options = ExploreOptions::default();
+        let labels = graph.labels_where(|_| true);
+        let runs = FairRuns::find(&graph, &Watch::new(&options), (fairness, false), &[true, true, false], labels);
+        runs.unwrap().nearest().map(|lasso| lasso.cycle.len())
+    }
+
+    #[test]
+    fn a_process_that_stays_able_is_owed_a_step_under_weak_fairness() {
+        assert_eq!(has_fair_loop(Fairness::Weak, &[0, 1]), None);
+        assert_eq!(has_fair_loop(Fairness::None, &[0, 1]), Some(2));
+    }
+
+    #[test]
+    fn one_that_is_able_now_and_then_is_owed_a_step_under_strong_fairness_only() {
+        assert_eq!(has_fair_loop(Fairness::Weak, &[0]), Some(2));
+        assert_eq!(has_fair_loop(Fairness::Strong, &[0]), None);
+        assert_eq!(has_fair_loop(Fairness::Strong, &[]), Some(2));
+    }
+}

@@ -1,0 +1,104 @@
+//! The state graph that the properties read. It knows states, edges and marks, and nothing of bytecode.
+
+mod build;
+mod components;
+mod fairness;
+mod paths;
+
+pub use build::build;
+pub use components::Components;
+pub use fairness::{FairRuns, Lasso};
+pub use paths::Path;
+
+use std::ops::Range;
+
+use super::packed::{Pages, Zeroable};
+use super::steps::{Facts, Label};
+
+/// States are numbered from 0. The numbers depend on timing; the order of each state's edges does not.
+pub type Node = u32;
+
+#[derive(Clone, Copy)]
+pub struct Edge {
+    pub target: Node,
+    pub label: u32,
+}
+
+#[derive(Clone, Copy)]
+struct Vertex {
+    first_edge: u32,
+    edges: u32,
+    facts: u32,
+}
+
+// SAFETY: both are plain integers.
+unsafe impl Zeroable for Edge {}
+unsafe impl Zeroable for Vertex {}
+
+pub struct Graph {
+    vertices: Pages<Vertex>,
+    edges: Pages<Edge>,
+    pub facts: Vec<Facts>,
+    pub labels: Vec<Label>,
+    /// The ways to start, as edges from nowhere.
+    pub starts: Vec<Edge>,
+}
+
+impl Graph {
+    pub fn nodes(&self) -> Range<Node> {
+        0..self.vertices.len() as Node
+    }
+
+    #[inline(always)]
+    pub fn edges(&self, node: Node) -> &[Edge] {
+        let vertex = self.vertices[node as usize];
+        &self.edges[vertex.first_edge as usize..][..vertex.edges as usize]
+    }
+
+    #[inline(always)]
+    pub fn facts_index(&self, node: Node) -> usize {
+        self.vertices[node as usize].facts as usize
+    }
+
+    #[inline(always)]
+    pub fn facts(&self, node: Node) -> &Facts {
+        &self.facts[self.facts_index(node)]
+    }
+
+    #[inline(always)]
+    pub fn label(&self, edge: Edge) -> &Label {
+        &self.labels[edge.label as usize]
+    }
+
+    /// For each node, whether its facts pass the test.
+    pub fn nodes_where(&self, test: impl Fn(&Facts) -> bool) -> Vec<bool> {
+        let passes: Vec<bool> = self.facts.iter().map(test).collect();
+        self.vertices.iter().map(|vertex| passes[vertex.facts as usize]).collect()
+    }
+
+    /// For each label, whether it passes the test.
+    pub fn labels_where(&self, test: impl Fn(&Label) -> bool) -> Vec<bool> {
+        self.labels.iter().map(test).collect()
+    }
+}
+
+#[cfg(test)]
+impl Graph {
+    /// A made-up graph that starts at node 0: each node's facts, and its edges with their labels.
+    pub fn made_up(nodes: Vec<(Facts, Vec<(Node, Label)>)>) -> Graph {
+        let edge_count = nodes.iter().map(|node| node.1.len()).sum();
+        let (vertices, edges) = (Pages::zeroed(nodes.len()).unwrap(), Pages::zeroed(edge_count).unwrap());
+        let starts = vec![Edge { target: 0, label: 0 }];
+        let mut graph = Graph { vertices, edges, facts: Vec::new(), labels: vec![Label::default()], starts };
+        for (node, (facts, edges)) in nodes.into_iter().enumerate() {
+            let first_edge = graph.labels.len() as u32 - 1;
+            graph.vertices[node] = Vertex { first_edge, edges: edges.len() as u32, facts: node as u32 };
+            graph.facts.push(facts);
+            for (target, label) in edges {
+                graph.edges[graph.labels.len() - 1] = Edge { target, label: graph.labels.len() as u32 };
+                graph.labels.push(label);
+            }
+        }
+        graph
+    }
+}

@@ -1,0 +1,336 @@
+//! Packs states: a dictionary for each part, and a field for its number, as wide as the values seen so far need.
+
+use std::sync::Arc;
+
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::FxBuildHasher;
+
+use super::table::FIRST_WORD_BITS;
+use super::{Bits, Field, Key, Part};
+use crate::bytecode::{Home, ObjectId, Reference, ShapeId, Value};
+use crate::vm::primitives::Primitive;
+use crate::vm::{HoldsObjects, Object, Pid, State, Store};
+
+/// What parts name that a canonical form renumbers.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Naming {
+    /// The objects that are not pinned.
+    Objects,
+    /// The processes; those in one group are interchangeable. There must then be no such objects.
+    Processes { groups: Vec<Vec<Pid>>, weak_semaphores: bool },
+}
+
+/// Parts that can change places share a dictionary, so that a number means the same in each.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Family {
+    Own(Key),
+    Group(usize),
+    LooseObjects,
+}
+
+#[derive(Default)]
+struct Dictionary {
+    /// The first is the part's value in the blank state, and names nothing.
+    parts: IndexSet<Part, FxBuildHasher>,
+    slots: Vec<usize>,
+    names_any: bool,
+}
+
+struct Slot {
+    dictionary: usize,
+    field: Field,
+}
+
+/// The fields that threads use without the codec's lock, as they were at one epoch.
+#[derive(Debug, Default)]
+pub struct Layout {
+    pub epoch: u32,
+    /// The places that a process has had, in order.
+    pub processes: Vec<Pid>,
+    /// The fields of each group of interchangeable processes.
+    pub groups: Vec<Vec<(Pid, Field)>>,
+    /// The parts, other than loose objects, that may name something.
+    pub naming: Vec<(Key, Field)>,
+    /// The objects that are not pinned, in order.
+    pub loose: Vec<Field>,
+    pub heap_length: Field,
+}
+
+pub struct Codec {
+    pub bits: Bits,
+    pub naming: Naming,
+    /// The state whose bits are all 0: the data of a first state, with no processes and no loose objects.
+    blank: State,
+    slots: IndexMap<Key, Slot, FxBuildHasher>,
+    dictionaries: IndexMap<Family, Dictionary, FxBuildHasher>,
+    /// The slots that belong in a [`Layout`].
+    notable: Vec<usize>,
+    pub bits_used: u32,
+    /// Changes whenever a field does, or a part first names something. Remembered steps are then out of date.
+    pub epoch: u32,
+    pub process_count: u32,
+    pub bytes: u64,
+    layout: Arc<Layout>,
+}
+
+impl Codec {
+    pub fn new(first: &State, naming: Naming) -> Codec {
+        let pinned = first.pinned;
+        let mut blank = State { globals: first.globals.clone(), pinned, ..State::default() };
+        blank.heap = first.heap[..pinned as usize].to_vec();
+        let cells = blank.globals.iter_mut().chain(blank.heap.iter_mut().flat_map(Object::cells_mut));
+        for cell in cells {
+            if names_loose(cell, pinned) {
+                *cell = Value::Null;
+            }
+        }
+        for object in &mut blank.heap {
+            let names_process = matches!(object, Object::Primitive(it) if !it.clone().processes_mut().is_empty());
+            if names_process || names_loose(object, pinned) {
+                *object = Object::Primitive(Primitive::Freed);
+            }
+        }
+        Codec {
+            bits: Bits::detect(),
+            naming,
+            blank,
+            slots: IndexMap::default(),
+            dictionaries: IndexMap::default(),
+            notable: Vec::new(),
+            bits_used: 0,
+            epoch: 0,
+            process_count: 0,
+            bytes: 0,
+            layout: Arc::default(),
+        }
+    }
+
+    pub fn blank(&self) -> &State {
+        &self.blank
+    }
+
+    pub fn is_loose(&self, object: ObjectId) -> bool {
+        object.0 >= self.blank.pinned
+    }
+
+    pub fn words_needed(&self) -> usize {
+        1 + self.bits_used.saturating_sub(FIRST_WORD_BITS).div_ceil(64) as usize
+    }
+
+    fn blank_part(&self, key: Key) -> Part {
+        match key {
+            Key::Process(_) => Part::Process(None),
+            Key::Cell(home, offset) => Part::Cell(self.blank.cells(home)[offset as usize]),
+            Key::Object(object) => Part::Object(self.blank.heap.get(object.0 as usize).cloned().map(Box::new)),
+            Key::HeapLength => Part::HeapLength(self.blank.pinned),
+            Key::Port(_) => Part::Port(Box::default()),
+            Key::Kernel => Part::Kernel(self.blank.kernel),
+        }
+    }
+
+    pub fn field(&self, key: Key) -> Option<&Field> {
+        self.slots.get(&key).map(|slot| &slot.field)
+    }
+
+    /// The part that has this number.
+    pub fn part(&self, key: Key, code: u32) -> Part {
+        match self.slots.get(&key) {
+            Some(slot) => self.dictionaries[slot.dictionary].parts[code as usize].clone(),
+            None => self.blank_part(key),
+        }
+    }
+
+    pub fn part_in(&self, key: Key, state: &[u64]) -> Part {
+        self.part(key, self.field(key).map_or(0, |field| field.get(self.bits, state)))
+    }
+
+    /// Whether any value of this part has named something.
+    pub fn may_name(&self, key: Key) -> bool {
+        self.slots.get(&key).is_some_and(|slot| self.dictionaries[slot.dictionary].names_any)
+    }
+
+    /// Visits what a part names, and lets it be renumbered.
+    pub fn visit_names(&self, part: &mut Part, visit: &mut impl FnMut(&mut u32)) {
+        match self.naming {
+            Naming::Objects => part.visit_objects(&mut |object| {
+                if self.is_loose(*object) {
+                    visit(&mut object.0);
+                }
+            }),
+            Naming::Processes { weak_semaphores, .. } => {
+                let Some(primitive) = part.primitive_mut() else { return };
+                primitive.processes_mut().into_iter().for_each(|pid| visit(&mut pid.0));
+                if let (Primitive::Semaphore(semaphore), true) = (primitive, weak_semaphores) {
+                    semaphore.waiting.sort_unstable();
+                    semaphore.giving.sort_unstable();
+                }
+            }
+        }
+    }
+
+    pub fn names(&self, part: &mut Part) -> Vec<u32> {
+        let mut names = Vec::new();
+        self.visit_names(part, &mut |name| names.push(*name));
+        names
+    }
+
+    /// A part's number. Its field, and those that share its dictionary, grow as needed.
+    pub fn intern(&mut self, key: Key, mut part: Part) -> u32 {
+        let slot = self.slot(key);
+        let index = self.slots[slot].dictionary;
+        if let Some(code) = self.dictionaries[index].parts.get_index_of(&part) {
+            return code as u32;
+        }
+        self.bytes += part.bytes() as u64;
+        if !self.dictionaries[index].names_any && !self.names(&mut part).is_empty() {
+            self.dictionaries[index].names_any = true;
+            self.epoch += 1;
+            if matches!(key, Key::Cell(..) | Key::Port(_)) || matches!(key, Key::Object(it) if !self.is_loose(it)) {
+                self.notable.push(slot);
+            }
+        }
+        let code = self.dictionaries[index].parts.insert_full(part).0;
+        if code.is_power_of_two() {
+            self.dictionaries[index].slots.clone().into_iter().for_each(|slot| self.add_bit(slot));
+        }
+        code as u32
+    }
+
+    /// Makes sure that a part has a field, and gives its slot.
+    pub fn slot(&mut self, key: Key) -> usize {
+        if let Some(slot) = self.slots.get_index_of(&key) {
+            return slot;
+        }
+        let (slot, family, blank) = (self.slots.len(), self.family(key), self.blank_part(key));
+        let entry = self.dictionaries.entry(family);
+        let index = entry.index();
+        let dictionary = entry.or_default();
+        dictionary.parts.insert(blank);
+        dictionary.slots.push(slot);
+        let width = dictionary.parts.len().next_power_of_two().trailing_zeros();
+        self.slots.insert(key, Slot { dictionary: index, field: Field::default() });
+        (0..width).for_each(|_| self.add_bit(slot));
+        if matches!(key, Key::Process(_)) || family == Family::LooseObjects {
+            self.notable.push(slot);
+        }
+        if let Key::Process(pid) = key {
+            self.process_count = self.process_count.max(pid.0 + 1);
+        }
+        if let (Family::Group(group), Naming::Processes { groups, .. }) = (family, &self.naming) {
+            groups[group].clone().into_iter().for_each(|member| _ = self.slot(Key::Process(member)));
+        }
+        slot
+    }
+
+    fn family(&self, key: Key) -> Family {
+        match (key, &self.naming) {
+            (Key::Object(object), _) if self.is_loose(object) => Family::LooseObjects,
+            (Key::Process(pid), Naming::Processes { groups, .. }) => {
+                groups.iter().position(|group| group.contains(&pid)).map_or(Family::Own(key), Family::Group)
+            }
+            _ => Family::Own(key),
+        }
+    }
+
+    fn add_bit(&mut self, slot: usize) {
+        let position =
+            if self.bits_used < FIRST_WORD_BITS { self.bits_used } else { self.bits_used + 64 - FIRST_WORD_BITS };
+        self.slots[slot].field.extend(position / 64, position % 64);
+        self.bits_used += 1;
+        self.epoch += 1;
+    }
+
+    pub fn layout(&mut self) -> Arc<Layout> {
+        if self.layout.epoch != self.epoch {
+            self.layout = Arc::new(self.new_layout());
+        }
+        self.layout.clone()
+    }
+
+    fn new_layout(&self) -> Layout {
+        let field = |key| self.field(key).cloned().unwrap_or_default();
+        let mut layout = Layout { epoch: self.epoch, heap_length: field(Key::HeapLength), ..Layout::default() };
+        let mut keys: Vec<Key> = self.notable.iter().filter_map(|&slot| Some(*self.slots.get_index(slot)?.0)).collect();
+        keys.sort_unstable();
+        for key in keys {
+            match key {
+                Key::Object(object) if self.is_loose(object) => {
+                    layout.loose.resize((object.0 - self.blank.pinned) as usize, Field::default());
+                    layout.loose.push(field(key));
+                    continue;
+                }
+                Key::Process(pid) => layout.processes.push(pid),
+                _ => {}
+            }
+            layout.naming.extend(self.may_name(key).then(|| (key, field(key))));
+        }
+        if let Naming::Processes { groups, .. } = &self.naming {
+            let fields = |group: &Vec<Pid>| group.iter().map(|&pid| (pid, field(Key::Process(pid)))).collect();
+            layout.groups = groups.iter().map(fields).collect();
+        }
+        layout
+    }
+
+    /// The parts in which a state differs from the blank one.
+    pub fn parts_of(&self, state: &State) -> Vec<(Key, Part)> {
+        let mut parts = vec![(Key::Kernel, Part::Kernel(state.kernel))];
+        parts.push((Key::HeapLength, Part::HeapLength(state.heap.len() as u32)));
+        parts.extend((0..).zip(&state.processes).map(|(pid, it)| (Key::Process(Pid(pid)), Part::Process(it.clone()))));
+        parts.extend((0..).zip(&state.ports).map(|(pid, it)| (Key::Port(Pid(pid)), Part::Port(Box::new(it.clone())))));
+        let mut homes = vec![Home::GLOBALS];
+        for (id, object) in (0..).map(ObjectId).zip(&state.heap) {
+            match object {
+                Object::Cells(..) if !self.is_loose(id) => homes.push(Home::of(id)),
+                _ => parts.push((Key::Object(id), Part::Object(Some(Box::new(object.clone()))))),
+            }
+        }
+        for home in homes {
+            let cells = (0..).zip(state.cells(home).iter().zip(self.blank.cells(home)));
+            parts.extend(
+                cells.filter(|(_, (new, old))| new != old).map(|(at, it)| (Key::Cell(home, at), Part::Cell(*it.0))),
+            );
+        }
+        parts.retain(|(key, part)| *part != self.blank_part(*key));
+        parts
+    }
+
+    pub fn unpack(&self, packed: &[u64]) -> State {
+        let mut state = self.blank.clone();
+        for &key in self.slots.keys() {
+            match (key, self.part_in(key, packed)) {
+                (Key::Process(pid), Part::Process(process)) => *Store::process(&mut state, pid) = process,
+                (Key::Cell(home, offset), Part::Cell(value)) => {
+                    state.set_cell(Reference { home, offset, shape: ShapeId::ANY }, value);
+                }
+                (Key::Object(ObjectId(id)), Part::Object(Some(object))) => {
+                    let length = state.heap.len().max(id as usize + 1);
+                    state.heap.resize(length, Object::Primitive(Primitive::Freed));
+                    state.heap[id as usize] = *object;
+                }
+                (Key::Port(pid), Part::Port(port)) => *state.port(pid) = *port,
+                (_, Part::Kernel(kernel)) => state.kernel = kernel,
+                _ => {}
+            }
+        }
+        state
+    }
+
+    /// The critical sections that any process in this place can reach.
+    pub fn sections_of(&self, pid: Pid) -> Vec<u32> {
+        let parts =
+            self.slots.get(&Key::Process(pid)).into_iter().flat_map(|slot| &self.dictionaries[slot.dictionary].parts);
+        let sections = parts.filter_map(Part::process).flat_map(|process| &process.role.sections);
+        std::collections::BTreeSet::from_iter(sections.copied()).into_iter().collect()
+    }
+
+    /// Each dictionary, as the first part that uses it and the values that it has.
+    pub fn dictionaries(&self) -> impl Iterator<Item = (Key, &IndexSet<Part, FxBuildHasher>)> {
+        self.dictionaries.values().filter_map(|it| Some((*self.slots.get_index(it.slots[0])?.0, &it.parts)))
+    }
+}
+
+fn names_loose(holder: &mut impl HoldsObjects, pinned: u32) -> bool {
+    let mut found = false;
+    holder.visit_objects(&mut |object| found |= object.0 >= pinned);
+    found
+}

@@ -1,0 +1,73 @@
+//! The parts that a state is cut into. Each is interned, and the state holds its number.
+
+use crate::bytecode::{Home, ObjectId, Value};
+use crate::vm::primitives::{Port, Primitive};
+use crate::vm::{HoldsObjects, Kernel, Object, Pid, Process};
+
+/// Which part of a state.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Key {
+    Process(Pid),
+    /// A global, or a cell of a pinned object.
+    Cell(Home, u32),
+    /// A pinned primitive, or the whole of an object that is not pinned.
+    Object(ObjectId),
+    /// How many objects there are.
+    HeapLength,
+    Port(Pid),
+    Kernel,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Part {
+    Process(Option<Box<Process>>),
+    Cell(Value),
+    Object(Option<Box<Object>>),
+    HeapLength(u32),
+    Port(Box<Port>),
+    Kernel(Kernel),
+}
+
+impl HoldsObjects for Part {
+    fn visit_objects(&mut self, visit: &mut impl FnMut(&mut ObjectId)) {
+        match self {
+            Part::Process(Some(process)) => process.visit_objects(visit),
+            Part::Cell(value) => value.visit_objects(visit),
+            Part::Object(Some(object)) => object.visit_objects(visit),
+            Part::Port(port) => port.visit_objects(visit),
+            Part::Process(None) | Part::Object(None) | Part::HeapLength(_) | Part::Kernel(_) => {}
+        }
+    }
+}
+
+impl Part {
+    pub fn primitive_mut(&mut self) -> Option<&mut Primitive> {
+        let Part::Object(Some(object)) = self else { return None };
+        let Object::Primitive(primitive) = &mut **object else { return None };
+        Some(primitive)
+    }
+
+    pub fn process(&self) -> Option<&Process> {
+        match self {
+            Part::Process(process) => process.as_deref(),
+            _ => None,
+        }
+    }
+
+    /// About how much memory it takes in a dictionary.
+    pub fn bytes(&self) -> usize {
+        const ENTRY: usize = 64;
+        const VALUE: usize = size_of::<Value>();
+        ENTRY
+            + match self {
+                Part::Process(Some(it)) => size_of::<Process>() + VALUE * (it.registers.len() + it.callers.len() + 4),
+                Part::Object(Some(object)) => match &**object {
+                    Object::Primitive(Primitive::Container(it)) => size_of::<Object>() + VALUE * it.items.len(),
+                    Object::Primitive(Primitive::Channel(it)) => size_of::<Object>() + 4 * VALUE * it.messages.len(),
+                    object => VALUE * object.weight(),
+                },
+                Part::Port(port) => size_of::<Port>() + 2 * VALUE * port.letters.len(),
+                _ => 0,
+            }
+    }
+}

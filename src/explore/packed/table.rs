@@ -1,0 +1,186 @@
+//! The set of states seen: exact, open-addressed, and shared by all threads without a lock.
+
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use std::sync::atomic::{AtomicU64, AtomicUsize};
+
+use super::{Pages, by_width, prefetch, width};
+use crate::explore::Limit;
+use crate::explore::threads::on_threads;
+
+/// Set in the first word of every slot in use.
+const TAKEN: u64 = 1 << 63;
+/// Set once the slot's other words are written.
+const READY: u64 = 1 << 62;
+/// The bits of a state's first word that the table leaves to the state.
+pub const FIRST_WORD_BITS: u32 = 62;
+
+const FIRST_WORDS: usize = 1 << 11;
+/// Up to this many words a table quadruples, since its memory is nothing beside the cost of moving it.
+const SMALL_WORDS: usize = 1 << 18;
+/// Slots moved at a time when the table grows. Their memory is then given back, so both tables are never whole at once.
+const SLOTS_A_MOVE: usize = 1 << 18;
+
+pub struct Table {
+    cells: Pages<AtomicU64>,
+    slots: usize,
+    words: usize,
+}
+
+impl Table {
+    pub fn new(words: usize) -> Result<Table, Limit> {
+        Table::with_slots((FIRST_WORDS / words).max(16), words)
+    }
+
+    fn with_slots(slots: usize, words: usize) -> Result<Table, Limit> {
+        Ok(Table { cells: Pages::zeroed(slots * words)?, slots, words })
+    }
+
+    pub fn slots(&self) -> usize {
+        self.slots
+    }
+
+    /// How many states it should hold at most. Fuller, probes get long.
+    pub fn room(&self) -> usize {
+        self.slots / 4 * 3
+    }
+
+    pub fn bytes(&self) -> u64 {
+        self.cells.len() as u64 * 8
+    }
+
+    /// The number of slots to grow to. Growing by half keeps the memory for each state within the same factor.
+    pub fn next_size(&self) -> usize {
+        if self.cells.len() < SMALL_WORDS { self.slots * 4 } else { self.slots + self.slots / 2 }
+    }
+
+    /// The slot where the search for a state starts. It rises with the hash, so growing moves states in order.
+    #[inline(always)]
+    pub fn home(&self, state: &[u64]) -> usize {
+        let mix = |hash: u64, &word: &u64| {
+            let product = (hash ^ word).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+            product ^ product >> 32
+        };
+        let hash = state.iter().fold(0, mix).wrapping_mul(0xD6E8_FEB8_6659_FD93);
+        ((u128::from(hash) * self.slots as u128) >> 64) as usize
+    }
+
+    #[inline(always)]
+    pub fn prefetch<const N: usize>(&self, home: usize) {
+        prefetch(&self.cells, home * width::<N>(self.words));
+    }
+
+    #[inline(always)]
+    fn slot<const N: usize>(&self, slot: usize) -> &[AtomicU64] {
+        let words = width::<N>(self.words);
+        &self.cells[slot * words..][..words]
+    }
+
+    /// Whether a slot, whose first word was seen to be `first`, holds this state.
+    #[inline(always)]
+    fn matches<const N: usize>(cells: &[AtomicU64], first: u64, state: &[u64]) -> bool {
+        if first | READY != state[0] | TAKEN | READY {
+            return false;
+        }
+        while N != 1 && cells[0].load(Acquire) & READY == 0 {
+            std::hint::spin_loop();
+        }
+        N == 1 || cells[1..].iter().zip(&state[1..]).all(|(cell, &word)| cell.load(Relaxed) == word)
+    }
+
+    /// Adds a state, and says whether it is new. The table must have a free slot.
+    #[inline(always)]
+    pub fn insert<const N: usize>(&self, state: &[u64], home: usize) -> bool {
+        let mut slot = home;
+        loop {
+            let cells = self.slot::<N>(slot);
+            let mut first = cells[0].load(Relaxed);
+            if first == 0 {
+                let claim = state[0] | TAKEN | if N == 1 { READY } else { 0 };
+                match cells[0].compare_exchange(0, claim, Relaxed, Relaxed) {
+                    Ok(_) if N == 1 => return true,
+                    Ok(_) => {
+                        cells[1..].iter().zip(&state[1..]).for_each(|(cell, &word)| cell.store(word, Relaxed));
+                        cells[0].store(claim | READY, Release);
+                        return true;
+                    }
+                    Err(rival) => first = rival,
+                }
+            }
+            if Self::matches::<N>(cells, first, state) {
+                return false;
+            }
+            slot = if slot + 1 == self.slots { 0 } else { slot + 1 };
+        }
+    }
+
+    /// The slot that holds a state.
+    #[inline(always)]
+    pub fn find<const N: usize>(&self, state: &[u64], home: usize) -> Option<usize> {
+        let mut slot = home;
+        loop {
+            let cells = self.slot::<N>(slot);
+            match cells[0].load(Relaxed) {
+                0 => return None,
+                first if Self::matches::<N>(cells, first, state) => return Some(slot),
+                _ => slot = if slot + 1 == self.slots { 0 } else { slot + 1 },
+            }
+        }
+    }
+
+    /// Copies a slot's state to the start of `state`, and says whether there was one.
+    #[inline(always)]
+    pub fn read<const N: usize>(&self, slot: usize, state: &mut [u64]) -> bool {
+        state.iter_mut().zip(self.slot::<N>(slot)).for_each(|(word, cell)| *word = cell.load(Relaxed));
+        let is_taken = state[0] != 0;
+        state[0] &= !(TAKEN | READY);
+        is_taken
+    }
+
+    /// Moves the states to a table with more slots or wider ones.
+    pub fn rebuild(&mut self, slots: usize, words: usize, jobs: usize) -> Result<(), Limit> {
+        let old = std::mem::replace(self, Table::with_slots(slots, words)?);
+        let (new, next) = (&*self, AtomicUsize::new(0));
+        let threads = jobs.min(old.slots.div_ceil(SLOTS_A_MOVE));
+        on_threads(0..threads, |_| {
+            while let start = next.fetch_add(SLOTS_A_MOVE, Relaxed)
+                && start < old.slots
+            {
+                let range = start..old.slots.min(start + SLOTS_A_MOVE);
+                by_width!(if words == old.words { words } else { 0 }, new.take_from(&old, range.clone()));
+                old.cells.discard(range.start * old.words..range.end * old.words);
+            }
+        });
+        Ok(())
+    }
+
+    fn take_from<const N: usize>(&self, old: &Table, slots: std::ops::Range<usize>) {
+        let mut buffer = vec![0; self.words];
+        let state = &mut buffer[..width::<N>(self.words)];
+        for slot in slots {
+            if old.read::<N>(slot, state) {
+                self.insert::<N>(state, self.home(state));
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn racing_threads_add_each_state_once_and_growing_keeps_them() {
+        let mut table = Table::with_slots(4096, 2).unwrap();
+        let state = |number: u64| [number % 7, number];
+        let added =
+            on_threads(0..4, |_| (0..3000).filter(|&n| table.insert::<2>(&state(n), table.home(&state(n)))).count());
+        assert_eq!(added.iter().sum::<usize>(), 3000);
+        table.rebuild(table.next_size(), 3, 2).unwrap();
+        let holds = |number: u64| {
+            let wider = [number % 7, number, 0];
+            table.find::<0>(&wider, table.home(&wider)).is_some()
+        };
+        assert!((0..3000).all(holds));
+        assert!(!holds(3000));
+    }
+}

@@ -1,0 +1,78 @@
+//! Which reductions keep the properties that were asked for, and whether those need the whole graph.
+
+use super::steps::{Eagerness, MAX_PROCESSES};
+use crate::settings::Cpus;
+use crate::verdict::{Property, PropertySet};
+use crate::vm::{Locals, Machine, Outcome, Pid, Runtime};
+
+/// How many steps the first process is followed to see which processes it starts.
+const MAX_OPENING_STEPS: usize = 2_000;
+
+#[derive(Clone, Debug)]
+pub struct Plan {
+    pub locals: Locals,
+    pub eagerness: Eagerness,
+    /// The groups of interchangeable processes.
+    pub symmetry: Vec<Vec<Pid>>,
+    pub builds_graph: bool,
+}
+
+impl Plan {
+    pub fn new(runtime: &Runtime, properties: &PropertySet, reduce: bool, opening: &Machine<'_>) -> Plan {
+        let builds_graph = properties.iter().any(|(property, _)| match property {
+            Property::Assertions | Property::MutualExclusion | Property::DeadlockFreedom => false,
+            Property::Determinism => runtime.code.features.prints,
+            _ => true,
+        });
+        let plain = Plan { locals: Locals::Named, eagerness: Eagerness::default(), symmetry: Vec::new(), builds_graph };
+        if !reduce {
+            return plain;
+        }
+        let (features, settings) = (runtime.code.features, runtime.code.settings);
+        let has_one_processor = settings.cpus == Cpus::One && features.interrupts;
+        // A crash, an interrupt or a `free` can come between any two steps, and tell.
+        let eager = settings.crashes == 0 && !has_one_processor && !features.frees;
+        let eagerness = Eagerness {
+            local_steps: eager,
+            entries: eager && !properties.contains(Property::BoundedWaiting),
+            rests: eager && !builds_graph,
+            ups: eager && !builds_graph,
+        };
+        let anonymous = !features.process_numbers && !features.nested_branches && !has_one_processor;
+        let symmetry = if anonymous && !builds_graph { twins(opening) } else { Vec::new() };
+        Plan { locals: Locals::Live, eagerness, symmetry, builds_graph }
+    }
+
+    /// The plan that builds the graph, and so drops the reductions that fairness cannot bear.
+    pub fn with_graph(&self) -> Plan {
+        let eagerness = Eagerness { rests: false, ups: false, ..self.eagerness };
+        Plan { eagerness, symmetry: Vec::new(), builds_graph: true, ..self.clone() }
+    }
+}
+
+/// A run up to where it has started its first processes.
+pub fn opening(runtime: &Runtime) -> Machine<'_> {
+    let mut start = Machine::starts(runtime).next().expect("there is always a first way to start");
+    for _ in 0..MAX_OPENING_STEPS {
+        if start.outcome != Outcome::Moved || start.machine.state.all_processes().count() > 1 {
+            break;
+        }
+        let (actor, mut chooser) = (crate::vm::Actor::Process(Pid::MAIN), crate::vm::Odometer::default());
+        start.outcome = start.machine.step(actor, &mut chooser, &mut start.effects);
+    }
+    start.machine
+}
+
+/// The groups of processes that start alike in all that they will ever read.
+///
+/// Where no process can learn a number, and only the first starts others, renumbering processes throughout a state
+/// changes nothing that it can do. So any grouping would be sound; this one is where it pays.
+fn twins(opening: &Machine<'_>) -> Vec<Vec<Pid>> {
+    let mut state = opening.state.clone();
+    state.normalise(opening.code(), Locals::Live);
+    let mut groups = indexmap::IndexMap::<_, Vec<Pid>>::new();
+    for (pid, process) in state.all_processes().filter(|(pid, _)| (1..=MAX_PROCESSES).contains(&pid.0)) {
+        groups.entry(process).or_default().push(pid);
+    }
+    groups.into_values().filter(|group| group.len() > 1).collect()
+}

@@ -1,0 +1,65 @@
+//! Deadlock freedom: no state from which some process is stalled in every run.
+
+use super::Judge;
+use crate::explore::graph::{Components, Edge, Node, Path};
+use crate::explore::steps::{Flags, Halt, Mask, members};
+use crate::verdict::{Cause, Property, Violation};
+
+pub struct Deadlock {
+    pub violation: Violation,
+    /// The same run gone on into a fair loop, as the liveness properties need it.
+    pub endless: Option<Violation>,
+}
+
+impl Judge<'_, '_> {
+    pub fn deadlock(&self) -> Result<Option<Deadlock>, Halt> {
+        let graph = self.graph;
+        let is_step = graph.labels_where(|label| !label.is_crash());
+        let keeps = |edge: Edge| is_step[edge.label as usize];
+        // For each node, the processes that some run from it does not stall; and whether no step leaves its component.
+        let (mut spared, mut is_final) = (vec![0 as Mask; graph.nodes().len()], vec![false; graph.nodes().len()]);
+        Components::new(graph, self.search.space.watch)?.each(graph.nodes(), keeps, |component| {
+            let (mut within, mut beyond, mut has_exit) = (0, 0, false);
+            for &node in component.nodes {
+                let facts = graph.facts(node);
+                within |= !facts.owed;
+                beyond |= if facts.flags.has(Flags::STOPS) || facts.flags.has(Flags::OPEN) { Mask::MAX } else { 0 };
+                for &edge in graph.edges(node).iter().filter(|edge| keeps(**edge)) {
+                    if component.contains(edge.target) {
+                        within |= graph.label(edge).advanced;
+                    } else {
+                        (beyond, has_exit) = (beyond | spared[edge.target as usize], true);
+                    }
+                }
+            }
+            let can_stay = component.is_cyclic || !has_exit;
+            for &node in component.nodes {
+                spared[node as usize] = beyond | if can_stay { within } else { 0 };
+                is_final[node as usize] = !has_exit;
+            }
+        })?;
+        if spared.iter().all(|&processes| processes == Mask::MAX) {
+            return Ok(None);
+        }
+        let Some(lead_in) = graph.path_to(|node| spared[node as usize] != Mask::MAX) else { return Ok(None) };
+        let aftermath = graph.hops_from(
+            graph.end_of(&lead_in),
+            |_, edge| keeps(edge).then_some(0),
+            |(node, _)| is_final[node as usize],
+        );
+        let aftermath = aftermath.expect("every node leads to a component with no way out");
+        let whole = Path { start: lead_in.start, hops: [&lead_in.hops[..], &aftermath[..]].concat() };
+        let stalled: Vec<_> = members(!spared[graph.end_of(&whole) as usize]).collect();
+        let competitors = members(graph.facts(graph.end_of(&whole)).competes);
+        let victim = competitors.filter(|pid| stalled.contains(pid)).chain(stalled.iter().copied()).next();
+        let endless = victim.map(|victim| self.go_round(whole, &is_final, Cause::Stall(victim))).transpose()?.flatten();
+        let cause = Cause::Deadlock { stalled, aftermath: self.moves(&aftermath)? };
+        Ok(Some(Deadlock { violation: Violation { scenario: self.scenario(&lead_in)?, cause }, endless }))
+    }
+
+    fn go_round(&self, path: Path, is_final: &[bool], cause: Cause) -> Result<Option<Violation>, Halt> {
+        let runs = self.fair_runs(Property::DeadlockFreedom, is_final, |label| !label.is_crash())?;
+        let end: Node = self.graph.end_of(&path);
+        runs.begin_at(end).then(|| self.looping(&runs.after(path), cause)).transpose()
+    }
+}

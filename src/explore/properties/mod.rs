@@ -1,0 +1,121 @@
+//! The properties that read the whole graph, a file each.
+
+mod claims;
+mod deadlock;
+mod outputs;
+mod stalls;
+mod termination;
+mod waiting;
+
+pub use outputs::Outputs;
+
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
+
+use super::Limit;
+use super::graph::{FairRuns, Graph, Lasso, Node, Path};
+use super::search::Search;
+use super::steps::{Facts, Flags, Halt, Label, Mask, Stepper, members};
+use super::threads::on_threads;
+use crate::bytecode::Code;
+use crate::verdict::{Cause, Property, Scenario, Violation};
+use crate::vm::{Move, Pid};
+
+/// Below this many nodes, starting a thread costs more than it saves.
+const NODES_FOR_THREADS: usize = 20_000;
+
+/// A graph, with what it takes to turn its paths into scenarios.
+pub struct Judge<'a, 's> {
+    pub graph: &'a Graph,
+    pub search: &'a Search<'s>,
+    pub jobs: usize,
+}
+
+impl<'a> Judge<'a, '_> {
+    fn code(&self) -> &'a Code {
+        &self.search.space.runtime.code
+    }
+
+    /// The processes that are in this set in some state.
+    fn ever(&self, set: impl Fn(&Facts) -> Mask) -> Vec<Pid> {
+        members(self.graph.facts.iter().fold(0, |all, facts| all | set(facts))).collect()
+    }
+
+    /// The fair runs, for a property, that stay among these nodes and take only edges that pass the test.
+    fn fair_runs(
+        &self,
+        property: Property,
+        nodes: &[bool],
+        keeps: impl Fn(&Label) -> bool,
+    ) -> Result<FairRuns<'a>, Limit> {
+        let settings = self.code().settings;
+        let rule = (settings.fairness, property.allows_endless_rest(settings.criteria));
+        FairRuns::find(self.graph, self.search.space.watch, rule, nodes, self.graph.labels_where(keeps))
+    }
+
+    /// Does the work for each process on all threads, and gives the results in order up to the first that `is_last`.
+    fn for_each_process<R: Send>(
+        &self,
+        processes: &[Pid],
+        work: impl Fn(Pid) -> Result<R, Limit> + Sync,
+        is_last: impl Fn(&R) -> bool + Sync,
+    ) -> Result<Vec<(Pid, R)>, Limit> {
+        let (next, last) = (AtomicUsize::new(0), AtomicUsize::new(usize::MAX));
+        let threads = if self.graph.nodes().len() < NODES_FOR_THREADS { 1 } else { self.jobs.min(processes.len()) };
+        let shares = on_threads(0..threads, |_| {
+            let mut results = Vec::new();
+            while let index = next.fetch_add(1, Relaxed)
+                && index < processes.len().min(last.load(Relaxed))
+            {
+                let result = work(processes[index]);
+                if result.as_ref().map_or(true, &is_last) {
+                    last.fetch_min(index, Relaxed);
+                }
+                results.push((index, result));
+            }
+            results
+        });
+        let mut results: Vec<_> = shares.into_iter().flatten().filter(|it| it.0 <= last.load(Relaxed)).collect();
+        results.sort_by_key(|result| result.0);
+        results.into_iter().map(|(index, result)| Ok((processes[index], result?))).collect()
+    }
+
+    fn moves(&self, hops: &[(Node, u32)]) -> Result<Vec<Move>, Halt> {
+        let mut moves = Vec::new();
+        for &(node, index) in hops {
+            let actor_of = |&edge| self.graph.label(edge).actor;
+            let (earlier, edge) = (&self.graph.edges(node)[..index as usize], self.graph.edge((node, index)));
+            let Some(actor) = actor_of(&edge) else { continue };
+            let way = earlier.iter().filter(|edge| actor_of(edge) == Some(actor)).count();
+            moves.append(&mut Stepper(self.search.space).moves(actor, self.search.state(node as usize))?[way]);
+        }
+        Ok(moves)
+    }
+
+    fn scenario(&self, path: &Path) -> Result<Scenario, Halt> {
+        let mut scenario = self.search.starts[path.start].scenario.clone();
+        scenario.moves.extend(self.moves(&path.hops)?);
+        Ok(scenario)
+    }
+
+    fn looping(&self, lasso: &Lasso, cause: Cause) -> Result<Violation, Halt> {
+        let mut scenario = self.scenario(&lasso.lead_in)?;
+        scenario.loop_start = Some(scenario.moves.len());
+        scenario.moves.extend(self.moves(&lasso.cycle)?);
+        Ok(Violation { scenario, cause })
+    }
+
+    /// Whether a run can stop here by failing.
+    fn stops_at(&self, node: Node) -> bool {
+        self.graph.facts(node).flags.has(Flags::STOPS)
+    }
+
+    /// The run that follows a path to where it [stops](Self::stops_at).
+    fn failing(&self, path: &Path) -> Result<Violation, Halt> {
+        let (mut scenario, end) = (self.scenario(path)?, self.graph.end_of(path));
+        if !self.graph.facts(end).flags.has(Flags::INVALID) {
+            scenario.moves.extend(Stepper(self.search.space).failing_move(self.search.state(end as usize))?);
+        }
+        Ok(Violation { scenario, cause: Cause::Failure })
+    }
+}

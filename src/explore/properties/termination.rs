@@ -1,0 +1,17 @@
+//! Termination: every fair run ends with every process but daemons ended.
+
+use super::Judge;
+use crate::explore::steps::Halt;
+use crate::verdict::{Cause, Property, Violation};
+
+impl Judge<'_, '_> {
+    pub fn non_termination(&self) -> Result<Option<Violation>, Halt> {
+        let unfinished = self.graph.nodes_where(|facts| facts.unfinished);
+        if let Some(lasso) = self.fair_runs(Property::Termination, &unfinished, |_| true)?.nearest() {
+            return self.looping(&lasso, Cause::Endless).map(Some);
+        }
+        let stops_early = |node| unfinished[node as usize] && self.stops_at(node);
+        let path = self.graph.nodes().any(stops_early).then(|| self.graph.path_to(stops_early)).flatten();
+        path.map(|path| self.failing(&path)).transpose()
+    }
+}

@@ -1,0 +1,130 @@
+//! Bounded waiting: how often others can enter while a competitor waits.
+
+use super::Judge;
+use crate::explore::Limit;
+use crate::explore::graph::{Components, Edge, Lasso, Node};
+use crate::explore::steps::{Halt, bit};
+use crate::verdict::{Cause, Phase, PhaseChange, Violation};
+use crate::vm::Pid;
+
+/// The largest number of entries, or a run with no end of them.
+pub type Bound<Unbounded> = Result<u64, Unbounded>;
+
+/// The graph as one competitor's waiting sees it.
+struct Waiter<'a, 's> {
+    judge: &'a Judge<'a, 's>,
+    /// For each label.
+    changes: Vec<PhaseChange>,
+    /// For each label whose edges it waits through: how many others get inside what excludes it.
+    entries: Vec<Option<u32>>,
+    /// For each of the graph's facts.
+    held_up: Vec<bool>,
+}
+
+impl Judge<'_, '_> {
+    pub fn bound_on_waiting(&self) -> Result<Bound<Violation>, Halt> {
+        let competitors = self.ever(|facts| facts.competes);
+        let bounds = self.for_each_process(&competitors, |pid| Waiter::new(self, pid).bound(), Result::is_err)?;
+        let mut most = 0;
+        for (victim, bound) in bounds {
+            match bound {
+                Ok(bound) => most = most.max(bound),
+                Err(lasso) => return self.looping(&lasso, Cause::Overtaking(victim)).map(Err),
+            }
+        }
+        Ok(Ok(most))
+    }
+}
+
+impl<'a, 's> Waiter<'a, 's> {
+    fn new(judge: &'a Judge<'a, 's>, pid: Pid) -> Self {
+        let (graph, me) = (judge.graph, bit(pid));
+        let own = judge.search.space.codec.read().sections_of(pid);
+        let excludes = |section: &&u32| own.iter().any(|&own| judge.code().sections_exclude(own, **section));
+        let changes: Vec<_> = graph.labels.iter().map(|label| label.phase_change(pid)).collect();
+        let entries = graph.labels.iter().zip(&changes).map(|(label, change)| {
+            let waits_on = label.advanced & me == 0 && change.apply(Phase::WAITING) == Phase::WAITING;
+            waits_on.then(|| label.entered.iter().filter(excludes).count() as u32)
+        });
+        let held_up = graph.facts.iter().map(|it| it.competes & (it.waits | it.owed & !it.able) & me != 0).collect();
+        Waiter { judge, entries: entries.collect(), changes, held_up }
+    }
+
+    fn phase_after(&self, phase: Phase, edge: Edge) -> Phase {
+        let phase = self.changes[edge.label as usize].apply(phase);
+        if self.held_up[self.judge.graph.facts_index(edge.target)] { phase.held_up() } else { phase }
+    }
+
+    /// For each node, a bit for each phase that the competitor can have there.
+    fn phases(&self) -> Vec<u8> {
+        let graph = self.judge.graph;
+        let is_held_up: Vec<bool> = graph.nodes().map(|node| self.held_up[graph.facts_index(node)]).collect();
+        let (mut reached, mut done) = (vec![0u8; is_held_up.len()], vec![0u8; is_held_up.len()]);
+        let mut behind: Vec<Node> = Vec::new();
+        graph.starts.iter().for_each(|&it| reached[it.target as usize] |= 1 << self.phase_after(Phase::SERVED, it).0);
+        // One sweep in the order of memory does nearly all; only what an edge adds to a node already passed is put off.
+        for sweep in graph.nodes() {
+            behind.push(sweep);
+            while let Some(node) = behind.pop() {
+                let mut new = reached[node as usize] & !done[node as usize];
+                done[node as usize] |= new;
+                while new != 0 {
+                    let phase = Phase(new.trailing_zeros() as u8);
+                    new &= new - 1;
+                    for edge in graph.edges(node) {
+                        let (target, next) = (edge.target as usize, self.changes[edge.label as usize].apply(phase));
+                        let next = 1 << if is_held_up[target] { next.held_up() } else { next }.0;
+                        if reached[target] & next == 0 && edge.target <= sweep {
+                            behind.push(edge.target);
+                        }
+                        reached[target] |= next;
+                    }
+                }
+            }
+        }
+        reached
+    }
+
+    fn bound(&self) -> Result<Bound<Lasso>, Limit> {
+        let (graph, phases) = (self.judge.graph, self.phases());
+        let waiting = graph.nodes().filter(|&node| phases[node as usize] >> Phase::WAITING.0 == 1);
+        // For each node, the most entries from there on; and the number of its component, if that has one in a loop.
+        let (mut most, mut endless) = (vec![0u32; phases.len()], vec![0u32; phases.len()]);
+        let mut endless_count = 0;
+        let keeps = |edge: Edge| self.entries[edge.label as usize].is_some();
+        Components::new(graph, self.judge.search.space.watch)?.each(waiting, keeps, |component| {
+            let (mut best, mut is_endless) = (0, false);
+            for edge in component.nodes.iter().flat_map(|&node| graph.edges(node)) {
+                match self.entries[edge.label as usize] {
+                    Some(entries) if component.contains(edge.target) => is_endless |= entries > 0,
+                    Some(entries) => best = best.max(entries + most[edge.target as usize]),
+                    None => {}
+                }
+            }
+            endless_count += u32::from(is_endless);
+            for &node in component.nodes {
+                most[node as usize] = best;
+                if is_endless {
+                    endless[node as usize] = endless_count;
+                }
+            }
+        })?;
+        Ok(match (endless_count > 0).then(|| self.overtaking(&endless)).flatten() {
+            Some(lasso) => Err(lasso),
+            None => Ok(most.into_iter().max().unwrap_or(0).into()),
+        })
+    }
+
+    fn overtaking(&self, endless: &[u32]) -> Option<Lasso> {
+        let graph = self.judge.graph;
+        let follow = |phase: u32, edge| Some(self.phase_after(Phase(phase as u8), edge).0.into());
+        let is_goal = |(node, phase): (Node, u32)| phase == u32::from(Phase::WAITING.0) && endless[node as usize] != 0;
+        let lead_in = graph.path_with(Phase::SERVED.0.into(), follow, is_goal)?;
+        let home = graph.end_of(&lead_in);
+        let overtaken = |so_far: u32, edge: Edge| {
+            let entries = self.entries[edge.label as usize]?;
+            (endless[edge.target as usize] == endless[home as usize]).then_some((so_far + entries).min(1))
+        };
+        Some(Lasso { cycle: graph.hops_from(home, overtaken, |position| position == (home, 1))?, lead_in })
+    }
+}

@@ -1,0 +1,84 @@
+//! Shortest scenarios for what a search has sighted: a failure, two processes inside, or two different endings.
+
+use super::endings::endings;
+use super::plan::Plan;
+use super::search::Search;
+use super::steps::{Halt, Space, Stepper};
+use super::trace::Tracer;
+use super::violations::Violations;
+use super::watch::Watch;
+use crate::verdict::{Cause, Finals, Property, Violation};
+use crate::vm::Runtime;
+
+/// Searches again, on one thread and no further than needed, and adds a violation for each of `wanted` that it meets
+/// within `max_states`.
+pub fn trace(
+    runtime: &Runtime,
+    plan: &Plan,
+    watch: &Watch<'_>,
+    wanted: &[Property],
+    max_states: Option<u64>,
+    violations: &mut Violations,
+) -> Result<(), Halt> {
+    let space = Space::new(runtime, plan, watch);
+    let mut search = Search::new(&space, 1, max_states, true)?;
+    let (mut race, mut endings_seen) = (Vec::<(usize, Finals)>::new(), 0);
+    let halted = loop {
+        if wanted.contains(&Property::Determinism) {
+            for ending in endings(&search, std::mem::replace(&mut endings_seen, search.sightings.endings.len())) {
+                let (state, _, finals) = ending?;
+                if race.len() < 2 && race.iter().all(|(_, earlier)| *earlier != finals) {
+                    race.extend(search.sightings.endings.get_index_of(state).map(|index| (index, finals)));
+                }
+            }
+        }
+        let is_sighted = |&property: &Property| {
+            search.has_sighted(property) || (property == Property::Determinism && race.len() == 2)
+        };
+        if wanted.iter().all(is_sighted) || search.is_complete() {
+            break Ok(());
+        }
+        if let Err(halt) = search.advance() {
+            break Err(halt);
+        }
+    };
+    let mut tracer = Tracer::new(&search);
+    for &property in wanted {
+        let violation = match (property, &search.sightings.clash, &race[..]) {
+            (Property::Assertions, ..) => failure(&search, &mut tracer)?,
+            (Property::MutualExclusion, Some(sighting), _) => {
+                let (scenario, state) = tracer.to_state(sighting)?;
+                tracer
+                    .expander()
+                    .clash(&state)
+                    .map(|(one, other)| Violation { scenario, cause: Cause::Exclusion(one, other) })
+            }
+            (Property::Determinism, _, [one, other]) => {
+                let mut run_to = |index| {
+                    let (ending, source) = search.sightings.endings.get_index(index).expect("endings are only added");
+                    tracer.to_ending(ending, source.as_ref())
+                };
+                Some(Violation { scenario: run_to(one.0)?, cause: Cause::Race(run_to(other.0)?) })
+            }
+            _ => None,
+        };
+        violations.add(property, violation);
+    }
+    halted
+}
+
+fn failure(search: &Search<'_>, tracer: &mut Tracer<'_, '_>) -> Result<Option<Violation>, Halt> {
+    let scenario = match (&search.failed_start, &search.sightings.invalid, &search.sightings.failing) {
+        (Some(start), ..) => start.clone(),
+        (_, Some(invalid), failing) if failing.as_ref().is_none_or(|failing| invalid.0 <= failing.0) => {
+            tracer.to_state(invalid)?.0
+        }
+        (_, _, Some(failing)) => {
+            let (mut scenario, state) = tracer.to_state(failing)?;
+            scenario.moves.extend(Stepper(search.space).failing_move(&state)?);
+            scenario
+        }
+        _ => return Ok(None),
+    };
+    Ok(Some(Violation { scenario, cause: Cause::Failure }))
+}

@@ -1,0 +1,402 @@
+//! The one search loop: breadth first, a level at a time, on all threads.
+
+use std::ops::Range;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicUsize};
+
+use indexmap::IndexMap;
+use parking_lot::Mutex;
+use rustc_hash::FxBuildHasher;
+
+use super::Limit;
+use super::packed::{Table, by_width, widen, width};
+use super::steps::{Expander, Flags, Halt, Space, Start};
+use super::threads::on_threads;
+use crate::verdict::{Property, Scenario};
+
+/// States that a thread takes at a time.
+const CHUNK: usize = if cfg!(test) { 4 } else { 512 };
+/// A level is shared among threads only as far as each gets this many states. Tests want threads on small programs.
+const STATES_A_THREAD: usize = 2 * CHUNK;
+/// Successors whose slots are fetched before the first of them is added.
+const BATCH: usize = 96;
+/// With a limit on states, their distinct parts may take this much for each. A queue that grows meets this first.
+const VALUE_BYTES_A_STATE: u64 = 24;
+const LEAST_VALUE_BYTES: u64 = 128 << 20;
+
+/// A state, with the number of steps that lead to it.
+pub type Sighting = (usize, Vec<u64>);
+
+/// The first states of each kind that the search met.
+#[derive(Default)]
+pub struct Sightings {
+    /// A step from it fails.
+    pub failing: Option<Sighting>,
+    /// An invariant is false in it.
+    pub invalid: Option<Sighting>,
+    pub clash: Option<Sighting>,
+    /// Each state in which a run has its outcome, with one that it comes from; none for a start.
+    pub endings: IndexMap<Vec<u64>, Option<Sighting>, FxBuildHasher>,
+}
+
+impl Sightings {
+    fn absorb(&mut self, later: &mut Sightings) {
+        self.failing = self.failing.take().or(later.failing.take());
+        self.invalid = self.invalid.take().or(later.invalid.take());
+        self.clash = self.clash.take().or(later.clash.take());
+        for (ending, source) in later.endings.drain(..) {
+            self.endings.entry(trimmed(&ending)).or_insert(source);
+        }
+    }
+}
+
+/// A state without its last words of 0, so that it stays the same when states widen.
+pub fn trimmed(state: &[u64]) -> Vec<u64> {
+    state[..state.iter().rposition(|&word| word != 0).map_or(0, |last| last + 1)].to_vec()
+}
+
+pub struct Search<'s> {
+    pub space: &'s Space<'s>,
+    pub starts: Vec<Start>,
+    /// A way to start that fails before any step.
+    pub failed_start: Option<Scenario>,
+    pub table: Table,
+    pub words: usize,
+    /// The level to be expanded, after all earlier ones if they are kept.
+    pub states: Vec<u64>,
+    /// Where each level that is kept begins in `states`.
+    pub levels: Vec<usize>,
+    keeps_levels: bool,
+    pub depth: usize,
+    pub found: u64,
+    pub transitions: u64,
+    /// For each level that is kept, the transitions from all before it.
+    pub transitions_before: Vec<u64>,
+    pub sightings: Sightings,
+    max_states: Option<u64>,
+    jobs: usize,
+    workers: Vec<Worker<'s>>,
+    /// The parts of the level that are still to do.
+    chunks: Vec<Range<usize>>,
+}
+
+impl<'s> Search<'s> {
+    pub fn new(space: &'s Space<'s>, jobs: usize, max_states: Option<u64>, keeps_levels: bool) -> Result<Self, Halt> {
+        let (mut starts, failed_start) = space.starts()?;
+        let mut expander = Expander::new(space);
+        let firsts: Vec<Vec<u64>> = space.widening(|| {
+            let ordered = starts.iter_mut().map(|start| {
+                start.state.resize(space.words(), 0);
+                let mut state = start.state.clone();
+                expander.order_processes(&mut state, 0).map(|_| state)
+            });
+            ordered.collect()
+        })?;
+        let words = space.words();
+        let (mut table, mut states, mut sightings) = (Table::new(words)?, Vec::new(), Sightings::default());
+        while table.room() < 2 * firsts.len() {
+            table.rebuild(table.next_size(), words, 1)?;
+        }
+        for (start, state) in starts.iter().zip(&firsts) {
+            if table.insert::<0>(state, table.home(state)) {
+                states.extend(state);
+            }
+            if start.label.finishes {
+                sightings.endings.insert(trimmed(state), None);
+            }
+        }
+        let found = (states.len() / words) as u64;
+        let (workers, chunks) = (vec![Worker::new(expander)], Vec::new());
+        Ok(Search {
+            space,
+            starts,
+            failed_start,
+            table,
+            words,
+            states,
+            levels: vec![0],
+            keeps_levels,
+            depth: 0,
+            found,
+            transitions: 0,
+            transitions_before: vec![0],
+            sightings,
+            max_states,
+            jobs: jobs.max(1),
+            workers,
+            chunks,
+        })
+    }
+
+    /// The indices in `states` of a level that is kept.
+    pub fn level(&self, depth: usize) -> Range<usize> {
+        self.levels[depth]..self.levels.get(depth + 1).copied().unwrap_or(self.states.len() / self.words)
+    }
+
+    pub fn state(&self, index: usize) -> &[u64] {
+        &self.states[index * self.words..][..self.words]
+    }
+
+    pub fn is_complete(&self) -> bool {
+        self.level(self.levels.len() - 1).is_empty()
+    }
+
+    /// Whether a state or a step has been met that by itself violates the property.
+    pub fn has_sighted(&self, property: Property) -> bool {
+        let Sightings { failing, invalid, clash, .. } = &self.sightings;
+        match property {
+            Property::Assertions => self.failed_start.is_some() || failing.is_some() || invalid.is_some(),
+            Property::MutualExclusion => clash.is_some(),
+            _ => false,
+        }
+    }
+
+    /// Makes the states as wide as they have come to need, after a search was cut short while they grew.
+    pub fn catch_up(&mut self) -> Result<(), Limit> {
+        if self.space.codec.read().words_needed() > self.space.words() {
+            self.space.widen();
+        }
+        if self.words == self.space.words() { Ok(()) } else { self.rebuild(self.table.slots()) }
+    }
+
+    /// Frees the table, once the graph has taken its place.
+    pub fn drop_table(&mut self) -> Result<(), Limit> {
+        Table::new(self.words).map(|empty| self.table = empty)
+    }
+
+    /// The threads' expanders, with all that they remember, for a pass over the states found.
+    pub fn take_expanders(&mut self) -> Vec<Expander<'s>> {
+        let mut expanders: Vec<_> = self.workers.drain(..).map(|worker| worker.expander).collect();
+        expanders.iter_mut().for_each(Expander::refresh);
+        expanders
+    }
+
+    /// Expands one level. After an error, what was seen of that level is left out, since it depends on timing.
+    pub fn advance(&mut self) -> Result<(), Halt> {
+        let level = self.level(self.levels.len() - 1);
+        let threads = self.jobs.min(level.len() / STATES_A_THREAD).max(1);
+        while self.workers.len() < threads {
+            self.workers.push(Worker::new(Expander::new(self.space)));
+        }
+        self.chunks.extend(level.clone().step_by(CHUNK).map(|start| start..level.end.min(start + CHUNK)));
+        while let Some(halt) = self.run_workers(threads) {
+            match halt {
+                Halt::Full if self.max_states.is_some_and(|most| self.found_so_far() > most) => break,
+                Halt::Full => self.rebuild(self.table.next_size())?,
+                Halt::Narrow => {
+                    self.space.widen();
+                    self.rebuild(self.table.slots())?;
+                }
+                _ => return Err(halt),
+            }
+        }
+        self.finish_level()
+    }
+
+    fn found_so_far(&self) -> u64 {
+        self.found + self.workers.iter().map(|worker| (worker.next.len() / self.words) as u64).sum::<u64>()
+    }
+
+    fn run_workers(&mut self, threads: usize) -> Option<Halt> {
+        let found = self.found_so_far() as usize;
+        // A little past the limit is enough to know that it is passed.
+        let most = self.max_states.map_or(usize::MAX, |most| (most as usize).saturating_add(1 + threads * MAX_QUOTA));
+        let shared = Shared {
+            space: self.space,
+            table: &self.table,
+            states: &self.states,
+            depth: self.depth,
+            wants_clash: self.sightings.clash.is_none(),
+            chunks: &self.chunks,
+            next_chunk: AtomicUsize::new(0),
+            unfinished: Mutex::default(),
+            claimed: AtomicUsize::new(found),
+            room: self.table.room().min(most),
+            quota: (self.table.slots() / (32 * threads)).clamp(1, MAX_QUOTA),
+            halted: AtomicBool::new(false),
+        };
+        let words = self.words;
+        let work = |worker: &mut Worker<'s>| by_width!(words, worker.work(&shared, words)).err();
+        let halt = match &mut self.workers[..threads] {
+            [only] => work(only),
+            workers => {
+                let halts = on_threads(workers, work).into_iter().flatten();
+                halts.max_by_key(|halt| !matches!(halt, Halt::Full | Halt::Narrow))
+            }
+        };
+        let (done, unfinished) = (shared.next_chunk.into_inner(), shared.unfinished.into_inner());
+        self.chunks.splice(..done.min(self.chunks.len()), unfinished);
+        halt
+    }
+
+    fn list_bytes(&self) -> u64 {
+        8 * (self.states.len() + self.levels.len() + self.workers.iter().map(|it| it.next.len()).sum::<usize>()) as u64
+    }
+
+    fn rebuild(&mut self, slots: usize) -> Result<(), Limit> {
+        let (from, to) = (self.words, self.space.words());
+        self.space.watch.hold_structures((slots * to) as u64 * 8 + self.list_bytes() / from as u64 * to as u64)?;
+        self.table.rebuild(slots, to, self.jobs)?;
+        self.workers.iter_mut().for_each(|worker| widen(&mut worker.next, from, to));
+        widen(&mut self.states, from, to);
+        self.words = to;
+        Ok(())
+    }
+
+    fn finish_level(&mut self) -> Result<(), Halt> {
+        let watch = self.space.watch;
+        if let Some(most) = self.max_states {
+            if self.found_so_far() > most {
+                self.found = most;
+                return Err(Limit::States(most).into());
+            }
+            let most_bytes = most.saturating_mul(VALUE_BYTES_A_STATE).max(LEAST_VALUE_BYTES);
+            if watch.value_bytes() > most_bytes {
+                return Err(Limit::Values(most_bytes).into());
+            }
+        }
+        watch.hold_structures(self.table.bytes() + self.list_bytes())?;
+        self.found = self.found_so_far();
+        if self.keeps_levels {
+            self.levels.push(self.states.len() / self.words);
+        } else {
+            self.states.clear();
+        }
+        for worker in &mut self.workers {
+            self.states.append(&mut worker.next);
+            self.transitions += std::mem::take(&mut worker.transitions);
+            self.sightings.absorb(&mut worker.sightings);
+        }
+        self.transitions_before.extend(self.keeps_levels.then_some(self.transitions));
+        self.depth += 1;
+        watch.depth.store(self.depth as u64, Relaxed);
+        Ok(())
+    }
+}
+
+/// The most slots that a thread claims at a time, so that threads seldom touch one counter.
+const MAX_QUOTA: usize = 1024;
+
+/// What the threads share while they expand a level.
+struct Shared<'a> {
+    space: &'a Space<'a>,
+    table: &'a Table,
+    states: &'a [u64],
+    depth: usize,
+    wants_clash: bool,
+    chunks: &'a [Range<usize>],
+    next_chunk: AtomicUsize,
+    /// Chunks that a halt interrupted. Expanding their states again adds nothing twice.
+    unfinished: Mutex<Vec<Range<usize>>>,
+    /// The slots in use or promised to a thread.
+    claimed: AtomicUsize,
+    room: usize,
+    quota: usize,
+    halted: AtomicBool,
+}
+
+/// Aligned so that no two threads write to one cache line.
+#[repr(align(128))]
+struct Worker<'s> {
+    expander: Expander<'s>,
+    /// The new states that it has found in this level.
+    next: Vec<u64>,
+    transitions: u64,
+    sightings: Sightings,
+    batch: Vec<u64>,
+    homes: Vec<usize>,
+    /// How many more states it may add before it claims more slots.
+    allowance: usize,
+}
+
+impl<'s> Worker<'s> {
+    fn new(expander: Expander<'s>) -> Worker<'s> {
+        let (next, sightings, batch, homes) = Default::default();
+        Worker { expander, next, transitions: 0, sightings, batch, homes, allowance: 0 }
+    }
+
+    fn work<const N: usize>(&mut self, shared: &Shared<'_>, words: usize) -> Result<(), Halt> {
+        self.expander.refresh();
+        self.allowance = 0;
+        while !shared.halted.load(Relaxed)
+            && let Some(chunk) = shared.chunks.get(shared.next_chunk.fetch_add(1, Relaxed))
+        {
+            let states = &shared.states[chunk.start * words..chunk.end * words];
+            match self.expand::<N>(shared, states, width::<N>(words)) {
+                Ok(transitions) => self.transitions += transitions,
+                Err(halt) => {
+                    shared.halted.store(true, Relaxed);
+                    shared.unfinished.lock().push(chunk.clone());
+                    return Err(halt);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn expand<const N: usize>(&mut self, shared: &Shared<'_>, states: &[u64], words: usize) -> Result<u64, Halt> {
+        let (words, mut transitions) = (width::<N>(words), 0);
+        shared.space.watch.check()?;
+        self.batch.clear();
+        self.homes.clear();
+        for state in states.chunks_exact(words) {
+            let start = self.batch.len();
+            let flags = self.expander.successors::<N>(state, &mut self.batch)?;
+            for successor in self.batch[start..].chunks_exact(words) {
+                let home = shared.table.home(successor);
+                shared.table.prefetch::<N>(home);
+                self.homes.push(home);
+            }
+            if flags.has(Flags::NOTABLE) {
+                self.look_into(shared, state, flags)?;
+            }
+            if self.homes.len() >= BATCH {
+                transitions += self.add_batch::<N>(shared, words)?;
+            }
+        }
+        Ok(transitions + self.add_batch::<N>(shared, words)?)
+    }
+
+    #[inline(always)]
+    fn add_batch<const N: usize>(&mut self, shared: &Shared<'_>, words: usize) -> Result<u64, Halt> {
+        for (state, &home) in self.batch.chunks_exact(width::<N>(words)).zip(&self.homes) {
+            if self.allowance == 0 {
+                let claimed = shared.claimed.fetch_add(shared.quota, Relaxed);
+                if claimed + shared.quota > shared.room {
+                    return Err(Halt::Full);
+                }
+                shared.space.watch.states.store(claimed as u64, Relaxed);
+                self.allowance = shared.quota;
+            }
+            if shared.table.insert::<N>(state, home) {
+                self.next.extend_from_slice(state);
+                self.allowance -= 1;
+            }
+        }
+        self.batch.clear();
+        Ok(self.homes.drain(..).len() as u64)
+    }
+
+    #[cold]
+    fn look_into(&mut self, shared: &Shared<'_>, state: &[u64], flags: Flags) -> Result<(), Halt> {
+        let (seen, sighting) = (&mut self.sightings, || (shared.depth, state.to_vec()));
+        if flags.has(Flags::FAILS) {
+            seen.failing.get_or_insert_with(sighting);
+        }
+        if flags.has(Flags::INVALID) {
+            seen.invalid.get_or_insert_with(sighting);
+        }
+        if flags.has(Flags::CROWDED) && shared.wants_clash && seen.clash.is_none() {
+            seen.clash = self.expander.clash(state).map(|_| sighting());
+        }
+        if flags.has(Flags::FINISHES) {
+            let (mut successors, mut links) = (Vec::new(), Vec::new());
+            self.expander.inspect::<0>(state, &mut successors, &mut links)?;
+            for (ending, _) in successors.chunks_exact_mut(state.len()).zip(links).filter(|(_, link)| link.finishes) {
+                self.expander.order_processes(ending, 0)?;
+                seen.endings.entry(ending.to_vec()).or_insert_with(|| Some(sighting()));
+            }
+        }
+        Ok(())
+    }
+}

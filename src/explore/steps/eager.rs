@@ -1,0 +1,138 @@
+//! Partial-order reduction: steps that nobody can tell from having been taken earlier are taken at once.
+//!
+//! Such a step is always possible, has one result, and commutes to the left past every step of the others. So each run
+//! of the program, carried on a little, is a reordering of a run in which they are taken at once.
+
+use std::collections::VecDeque;
+
+use super::Label;
+use super::recorder::Recorder;
+use crate::bytecode::{Builtin, Instruction};
+use crate::verdict::{PhaseChange, Standing};
+use crate::vm::{Actor, Effects, Event, Move, Odometer, Outcome, Pid, Runtime, Status, Store, step};
+
+/// The most steps that one process takes at once, since local work may go on for ever.
+const MAX_IN_A_ROW: usize = 32;
+
+/// Which steps are taken at once.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Eagerness {
+    /// Those that touch nothing shared.
+    pub local_steps: bool,
+    /// Among them, those that get inside. That changes how often a waiter is overtaken.
+    pub entries: bool,
+    /// Among them, those that come to or leave a non-critical mark. That hides resting for ever.
+    pub rests: bool,
+    /// Ups on semaphores. That changes which runs are fair.
+    pub ups: bool,
+}
+
+/// Which kinds of step have in fact been taken at once.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Taken {
+    pub local_steps: bool,
+    pub ups: bool,
+}
+
+impl Eagerness {
+    /// A quick look at where a process stands, to spare trying most of the steps that cannot qualify.
+    fn is_worth_trying(self, instruction: Instruction) -> bool {
+        match instruction {
+            Instruction::Step | Instruction::LoopTurn { .. } => self.local_steps,
+            Instruction::EnterSection { .. } => self.entries,
+            Instruction::NonCriticalMark => self.rests,
+            Instruction::Builtin { op: Builtin::Signal, .. } => self.ups,
+            _ => false,
+        }
+    }
+
+    fn allows(self, runtime: &Runtime, event: &Event) -> bool {
+        match event {
+            Event::EndlessTurn | Event::LoopStarted(_) | Event::LoopTurned(_) => true,
+            Event::UsedOwn => !runtime.code.features.claims_read_fields,
+            Event::GotInside(_) => self.entries,
+            Event::Rested | Event::LeftRest => self.rests,
+            Event::Up { commutes: true, .. } | Event::Woke(_) => self.ups,
+            _ => false,
+        }
+    }
+
+    /// Takes such steps for these processes, and for those that they wake, and adds them to the label and the moves.
+    pub fn run(
+        self,
+        runtime: &Runtime,
+        store: &mut Recorder<'_>,
+        mut processes: VecDeque<Pid>,
+        label: &mut Label,
+        moves: &mut Vec<Move>,
+    ) -> Taken {
+        let (mut taken, mut effects) = (Taken::default(), Effects::default());
+        let mut budget = MAX_IN_A_ROW * processes.len();
+        while let Some(pid) = processes.pop_front() {
+            for _ in 0..MAX_IN_A_ROW.min(budget) {
+                let Some(standing) = self.try_step(runtime, store, pid, &mut effects) else { break };
+                budget -= 1;
+                if standing.waits {
+                    label.change_phase(pid, PhaseChange::then_held_up);
+                }
+                label.add(&effects);
+                moves.push(Move { actor: Actor::Process(pid), choices: Vec::new() });
+                let is_up = effects.events.iter().any(|(_, event)| matches!(event, Event::Up { .. }));
+                *(if is_up { &mut taken.ups } else { &mut taken.local_steps }) = true;
+                processes.extend(set_going(&effects));
+            }
+        }
+        taken
+    }
+
+    /// Takes a process's next step if it qualifies, and gives its standing before.
+    fn try_step(
+        self,
+        runtime: &Runtime,
+        store: &mut Recorder<'_>,
+        pid: Pid,
+        effects: &mut Effects,
+    ) -> Option<Standing> {
+        let code = &runtime.code;
+        let process =
+            store.process(pid).as_deref().filter(|it| it.status == Status::Running && it.atomic_depth == 0)?;
+        let standing =
+            self.is_worth_trying(code.instructions[process.pc as usize]).then(|| Standing::of(code, process))?;
+        let (touched, reads) = (store.touched.clone(), store.reads.len());
+        effects.clear();
+        let outcome = step(runtime, store, Actor::Process(pid), &mut Odometer::default(), effects);
+        let goes_on = store.process(pid).as_ref().is_some_and(|process| process.status == Status::Running);
+        if outcome == Outcome::Moved && goes_on && effects.events.iter().all(|(_, event)| self.allows(runtime, event)) {
+            return Some(standing);
+        }
+        store.touched = touched;
+        if !store.has_loose_objects() && !self.refusal_depends_on_others(runtime, effects, &outcome) {
+            store.reads.truncate(reads);
+        }
+        None
+    }
+
+    /// Mostly a process's own state rules its step out, and what the step went on to read must not burden the memo.
+    /// The first thing that the step does to anything else tells, since its own state alone decides what that is.
+    fn refusal_depends_on_others(self, runtime: &Runtime, effects: &Effects, outcome: &Outcome) -> bool {
+        let mut events = effects.events.iter().map(|(_, event)| event);
+        let reaches_out = |it: &&Event| matches!(it, Event::UsedOwn | Event::Up { .. }) || !self.allows(runtime, it);
+        match (events.find(reaches_out), outcome) {
+            (Some(event @ Event::UsedOwn), _) => self.allows(runtime, event),
+            (Some(Event::Up { .. } | Event::Signalled { .. }), _) => self.ups,
+            (None, Outcome::Failed(failure)) => {
+                let instruction = runtime.code.instructions[failure.pc as usize];
+                self.ups && matches!(instruction, Instruction::Builtin { op: Builtin::Signal, .. })
+            }
+            _ => false,
+        }
+    }
+}
+
+/// The processes that a step woke or started.
+pub fn set_going(effects: &Effects) -> impl Iterator<Item = Pid> {
+    effects.events.iter().filter_map(|(_, event)| match event {
+        Event::Woke(pid) | Event::Started(pid, _) => Some(*pid),
+        _ => None,
+    })
+}

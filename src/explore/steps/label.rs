@@ -1,0 +1,66 @@
+//! What the properties need to know of an edge.
+
+use super::{Mask, bit};
+use crate::verdict::PhaseChange;
+use crate::vm::{Actor, Effects, Event, Pid};
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Label {
+    /// None for a start.
+    pub actor: Option<Actor>,
+    pub advanced: Mask,
+    /// Whose buffers a write left.
+    pub drained: Mask,
+    /// The sections that somebody got inside.
+    pub entered: Vec<u32>,
+    phases: Vec<(Pid, PhaseChange)>,
+    pub output: String,
+    /// With this edge, every process but daemons has ended.
+    pub finishes: bool,
+}
+
+impl Label {
+    pub fn of(actor: Option<Actor>) -> Label {
+        Label { actor, ..Label::default() }
+    }
+
+    /// Adds one more step's effects.
+    pub fn add(&mut self, effects: &Effects) {
+        let mut changing = 0;
+        for (pid, event) in &effects.events {
+            self.advanced |= if event.is_advance() { bit(*pid) } else { 0 };
+            changing |= if PhaseChange::heeds(event) { bit(*pid) } else { 0 };
+            match *event {
+                Event::Drained(..) => self.drained |= bit(*pid),
+                Event::GotInside(section) => self.entered.push(section),
+                Event::Ended => self.finishes |= *pid == Pid::MAIN,
+                _ => {}
+            }
+        }
+        super::members(changing).for_each(|pid| self.change_phase(pid, |change| change.then(effects, pid)));
+        self.output.push_str(&effects.output);
+    }
+
+    pub fn change_phase(&mut self, pid: Pid, change: impl FnOnce(PhaseChange) -> PhaseChange) {
+        match self.phases.iter_mut().find(|entry| entry.0 == pid) {
+            Some(entry) => entry.1 = change(entry.1),
+            None => self.phases.push((pid, change(PhaseChange::NONE))),
+        }
+    }
+
+    pub fn phase_change(&self, pid: Pid) -> PhaseChange {
+        self.phases.iter().find(|entry| entry.0 == pid).map_or(PhaseChange::NONE, |entry| entry.1)
+    }
+
+    /// The process whose own step this is.
+    pub fn moved(&self) -> Mask {
+        match self.actor {
+            Some(Actor::Process(pid)) => bit(pid),
+            _ => 0,
+        }
+    }
+
+    pub fn is_crash(&self) -> bool {
+        matches!(self.actor, Some(Actor::Crash(_)))
+    }
+}

@@ -1,0 +1,210 @@
+//! Remembered steps. A step depends only on the parts that it reads, so each question has a decision tree over those,
+//! whose leaves say which bits change.
+
+use super::stepper::{Answer, Question, Way};
+use super::{Flags, Halt, Mask, Space, Stepper};
+use crate::explore::packed::{Bits, Codec, Key, Naming, width};
+use crate::verdict::Standing;
+
+/// The bits that a tree's first test may take at once: the process's own state, where one table serves every step.
+const ROOT_BITS: u32 = 14;
+/// The bits of any later test, each of which has a table of its own.
+const TEST_BITS: u32 = 7;
+/// Past this the trees are thrown away and grown again, since steps that are so many are seldom met twice.
+const MAX_BYTES: usize = 48 << 20;
+
+#[derive(Clone, Copy, Default)]
+struct Test {
+    mask: u64,
+    word: u32,
+    /// Its first branch in [`Memo::links`].
+    branches: u32,
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Leaf {
+    /// Its first way.
+    pub first: u32,
+    pub ways: u32,
+    /// One bit for each name of a section that the process is inside, folded into sixteen; and those that it is in alone.
+    pub inside: u16,
+    pub exclusive: u16,
+    pub flags: Flags,
+    pub standing: Standing,
+}
+
+/// What a way does beside changing bits.
+#[derive(Clone, Copy, Default)]
+pub struct WayInfo {
+    pub advanced: Mask,
+    pub label: u32,
+    pub flags: Flags,
+}
+
+pub struct Memo {
+    pub questions: Vec<Question>,
+    /// The root of each question, and then the tests' branches: 0 is unknown, an odd link a leaf, an even one a test.
+    links: Vec<u32>,
+    tests: Vec<Test>,
+    leaves: Vec<Leaf>,
+    /// For each way, the words of the bits that it keeps, and then of those that it sets.
+    changes: Vec<u64>,
+    pub ways: Vec<WayInfo>,
+    bits: Bits,
+    pub words: usize,
+    epoch: u32,
+}
+
+impl Memo {
+    pub fn new(questions: Vec<Question>, words: usize) -> Memo {
+        let (links, tests, leaves, changes, ways) = Default::default();
+        let mut memo = Memo { questions, links, tests, leaves, changes, ways, bits: Bits::detect(), words, epoch: 0 };
+        memo.forget();
+        memo
+    }
+
+    /// Keeps only entry 0 of each list, which stands for nothing.
+    fn forget(&mut self) {
+        fn reset<T: Default + Clone>(list: &mut Vec<T>, length: usize) {
+            list.clear();
+            list.resize(length, T::default());
+        }
+        reset(&mut self.links, self.questions.len());
+        reset(&mut self.tests, 1);
+        reset(&mut self.leaves, 0);
+        reset(&mut self.changes, 2 * self.words);
+        reset(&mut self.ways, 1);
+    }
+
+    /// The answer to the question with this index. A leaf's ways last until the next call.
+    #[inline(always)]
+    pub fn leaf<const N: usize>(&mut self, space: &Space<'_>, question: usize, state: &[u64]) -> Result<&Leaf, Halt> {
+        let mut link = self.links[question];
+        while link & 1 == 0 {
+            if link == 0 {
+                link = self.learn(space, question, state)?;
+                break;
+            }
+            let test = self.tests[link as usize / 2];
+            let word = state[if N == 1 { 0 } else { test.word as usize }];
+            link = self.links[test.branches as usize + self.bits.gather(word, test.mask) as usize];
+        }
+        Ok(&self.leaves[link as usize / 2])
+    }
+
+    /// Appends the state that a way leads to.
+    #[inline(always)]
+    pub fn apply<const N: usize>(&self, way: u32, state: &[u64], out: &mut Vec<u64>) {
+        let words = width::<N>(self.words);
+        let (kept, set) = self.changes[way as usize * 2 * words..][..2 * words].split_at(words);
+        out.extend((0..words).map(|word| state[word] & kept[word] | set[word]));
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn learn(&mut self, space: &Space<'_>, question: usize, state: &[u64]) -> Result<u32, Halt> {
+        let (codec, answer, ways) = loop {
+            space.watch.check()?;
+            let mut answer = Stepper(space).ask(self.questions[question], state)?;
+            let intern = |codec: &mut Codec, way: Way| {
+                let relinks = way.changes.relinks && codec.naming == Naming::Objects;
+                Ok::<_, Halt>((space.intern(codec, way.changes)?, way.label, relinks))
+            };
+            let ways: Vec<_> = match std::mem::take(&mut answer.ways) {
+                ways if ways.is_empty() => Vec::new(),
+                ways => space
+                    .with_codec(|codec| ways.into_iter().map(|way| intern(codec, way)).collect::<Result<_, _>>())??,
+            };
+            let codec = space.codec.read();
+            if codec.words_needed() > self.words {
+                return Err(Halt::Narrow);
+            }
+            if codec.epoch == answer.epoch {
+                break (codec, answer, ways);
+            }
+        };
+        if codec.epoch != self.epoch || self.bytes() > MAX_BYTES {
+            self.epoch = codec.epoch;
+            self.forget();
+        }
+        let mut leaf = leaf_for(space, &answer);
+        (leaf.first, leaf.ways) = (if ways.is_empty() { 0 } else { self.ways.len() as u32 }, ways.len() as u32);
+        leaf.flags.set(Flags::SEVERAL, ways.len() > 1);
+        for (codes, label, relinks) in ways {
+            let mut info = WayInfo { advanced: label.advanced, ..WayInfo::default() };
+            info.flags.set(Flags::RELINKS, relinks);
+            info.flags.set(Flags::FINISHES, label.finishes);
+            if space.plan.builds_graph {
+                info.label = space.labels.lock().insert_full(label).0 as u32;
+            }
+            leaf.flags |= info.flags;
+            self.add_way(&codec, &codes, info);
+        }
+        self.leaves.push(leaf);
+        let (link, place) = (self.leaves.len() as u32 * 2 - 1, self.grow_path(&codec, question, &answer.reads, state));
+        self.links[place] = link;
+        Ok(link)
+    }
+
+    fn bytes(&self) -> usize {
+        size_of_val(&self.links[..])
+            + size_of_val(&self.tests[..])
+            + size_of_val(&self.leaves[..])
+            + size_of_val(&self.changes[..])
+            + size_of_val(&self.ways[..])
+    }
+
+    fn add_way(&mut self, codec: &Codec, codes: &[(Key, u32)], info: WayInfo) {
+        let start = self.changes.len();
+        self.changes.resize(start + self.words, u64::MAX);
+        self.changes.resize(start + 2 * self.words, 0);
+        let (kept, set) = self.changes[start..].split_at_mut(self.words);
+        for (field, code) in codes.iter().filter_map(|&(key, code)| Some((codec.field(key)?, code))) {
+            field.put(self.bits, kept, 0);
+            field.put(self.bits, set, code);
+        }
+        self.ways.push(info);
+    }
+
+    /// Follows the tests of the parts that were read, adding those that are missing, to the link where the leaf belongs.
+    fn grow_path(&mut self, codec: &Codec, question: usize, reads: &[Key], state: &[u64]) -> usize {
+        let mut place = question;
+        for (position, field) in reads.iter().enumerate().filter_map(|(at, &key)| Some((at, codec.field(key)?))) {
+            for (word, mask) in
+                field.slices(self.bits, if position == 0 && field.width() <= ROOT_BITS { ROOT_BITS } else { TEST_BITS })
+            {
+                if self.links[place] == 0 {
+                    self.links[place] = self.tests.len() as u32 * 2;
+                    self.tests.push(Test { mask, word, branches: self.links.len() as u32 });
+                    self.links.resize(self.links.len() + (1 << mask.count_ones()), 0);
+                }
+                let test = self.tests[self.links[place] as usize / 2];
+                assert!(
+                    self.links[place] & 1 == 0 && (test.word, test.mask) == (word, mask),
+                    "a step is not repeatable"
+                );
+                place = test.branches as usize + self.bits.gather(state[word as usize], mask) as usize;
+            }
+        }
+        place
+    }
+
+    /// Whether it can be trusted with states that were packed at this epoch.
+    pub fn is_current(&self, epoch: u32) -> bool {
+        self.epoch == epoch
+    }
+}
+
+fn leaf_for(space: &Space<'_>, answer: &Answer) -> Leaf {
+    let mut leaf = Leaf { standing: answer.standing, ..Leaf::default() };
+    leaf.flags.set(Flags::YES, answer.yes);
+    leaf.flags.set(Flags::FAILS, answer.fails);
+    leaf.flags.set(Flags::HELD_OFF, answer.held_off);
+    let sections = &space.runtime.code.sections;
+    for section in answer.inside.iter().map(|&section| &sections[section as usize]) {
+        let name = 1 << (sections.iter().position(|other| other.name == section.name).unwrap_or(0) % 16);
+        leaf.inside |= name;
+        leaf.exclusive |= if section.shared { 0 } else { name };
+    }
+    leaf
+}

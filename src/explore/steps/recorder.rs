@@ -1,0 +1,138 @@
+//! A store over a packed state that unpacks parts as they are needed, and records which those were.
+
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::FxBuildHasher;
+
+use crate::bytecode::{Code, ObjectId, Reference, Value};
+use crate::explore::packed::{Codec, Key, Part};
+use crate::vm::primitives::{Port, Primitive};
+use crate::vm::{Kernel, Locals, Object, Pid, Process, Store};
+
+/// The parts that a step has touched, as they are now.
+pub type Touched = IndexMap<Key, Part, FxBuildHasher>;
+
+pub struct Recorder<'a> {
+    pub codec: &'a Codec,
+    state: &'a [u64],
+    /// The parts whose old values mattered, in the order in which they came to.
+    pub reads: IndexSet<Key, FxBuildHasher>,
+    pub touched: Touched,
+}
+
+/// What a step changed.
+pub struct Changes {
+    pub parts: Vec<(Key, Part)>,
+    /// Whether the loose objects, or the references to them, may have changed.
+    pub relinks: bool,
+}
+
+impl<'a> Recorder<'a> {
+    pub fn new(codec: &'a Codec, state: &'a [u64]) -> Recorder<'a> {
+        Recorder { codec, state, reads: IndexSet::default(), touched: Touched::default() }
+    }
+
+    fn part(&mut self, key: Key) -> &mut Part {
+        self.touched.entry(key).or_insert_with(|| {
+            self.reads.insert(key);
+            self.codec.part_in(key, self.state)
+        })
+    }
+
+    fn object(&mut self, object: ObjectId) -> &mut Object {
+        match self.part(Key::Object(object)) {
+            Part::Object(Some(object)) => object,
+            _ => unreachable!("an object that is referred to is in the state"),
+        }
+    }
+
+    /// Whether any state seen so far has an object that is not pinned.
+    pub fn has_loose_objects(&self) -> bool {
+        self.codec.field(Key::HeapLength).is_some_and(|field| field.width() > 0)
+    }
+
+    fn loose_home(&self, at: Reference) -> Option<ObjectId> {
+        at.home.object().filter(|&object| self.codec.is_loose(object))
+    }
+
+    /// Takes what has changed, and is ready to run a step from the same state again.
+    pub fn take_changes(&mut self, code: &Code, locals: Locals) -> Changes {
+        let mut changes = Changes { parts: Vec::new(), relinks: false };
+        for (key, mut part) in self.touched.drain(..) {
+            if let Part::Process(process) = &mut part {
+                *process = process.take().and_then(|process| process.normalised(code, locals));
+            }
+            let mut old = self.reads.contains(&key).then(|| self.codec.part_in(key, self.state));
+            if old.as_ref() == Some(&part) {
+                continue;
+            }
+            let names = self.codec.names(&mut part);
+            changes.relinks |= key == Key::HeapLength
+                || match &mut old {
+                    Some(old) => self.codec.names(old) != names,
+                    None => !names.is_empty() || self.codec.may_name(key),
+                };
+            changes.parts.push((key, part));
+        }
+        changes
+    }
+}
+
+impl Store for Recorder<'_> {
+    fn cell(&mut self, at: Reference) -> Value {
+        if let Some(object) = self.loose_home(at) {
+            return self.object(object).cells()[at.offset as usize];
+        }
+        match self.part(Key::Cell(at.home, at.offset)) {
+            Part::Cell(value) => *value,
+            _ => unreachable!("a key decides its kind of part"),
+        }
+    }
+
+    fn set_cell(&mut self, at: Reference, value: Value) {
+        match self.loose_home(at) {
+            Some(object) => self.object(object).cells_mut()[at.offset as usize] = value,
+            None => _ = self.touched.insert(Key::Cell(at.home, at.offset), Part::Cell(value)),
+        }
+    }
+
+    fn cell_count(&mut self, object: ObjectId) -> u32 {
+        let pinned = self.codec.blank().heap.get(object.0 as usize);
+        pinned.map_or_else(|| self.object(object).cells().len(), |object| object.cells().len()) as u32
+    }
+
+    fn primitive(&mut self, object: ObjectId) -> &mut Primitive {
+        self.object(object).primitive_mut()
+    }
+
+    fn allocate(&mut self, object: Object) -> ObjectId {
+        let Part::HeapLength(length) = self.part(Key::HeapLength) else {
+            unreachable!("a key decides its kind of part")
+        };
+        let id = ObjectId(std::mem::replace(length, *length + 1));
+        self.touched.insert(Key::Object(id), Part::Object(Some(Box::new(object))));
+        id
+    }
+
+    fn process(&mut self, pid: Pid) -> &mut Option<Box<Process>> {
+        let Part::Process(process) = self.part(Key::Process(pid)) else {
+            unreachable!("a key decides its kind of part")
+        };
+        process
+    }
+
+    fn process_count(&mut self) -> u32 {
+        let started =
+            self.touched.keys().filter_map(|key| if let Key::Process(pid) = key { Some(pid.0 + 1) } else { None });
+        started.fold(self.codec.process_count, u32::max)
+    }
+
+    fn port(&mut self, pid: Pid) -> &mut Port {
+        let Part::Port(port) = self.part(Key::Port(pid)) else { unreachable!("a key decides its kind of part") };
+        port
+    }
+
+    fn kernel(&mut self) -> &mut Kernel {
+        let Part::Kernel(kernel) = self.part(Key::Kernel) else { unreachable!("a key decides its kind of part") };
+        kernel
+    }
+}

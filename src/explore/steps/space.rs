@@ -1,0 +1,196 @@
+//! What all the threads of one search share, and its first states.
+
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize};
+
+use indexmap::IndexSet;
+use parking_lot::{Mutex, RwLock};
+use rustc_hash::FxBuildHasher;
+
+use super::eager::Taken;
+use super::recorder::{Changes, Recorder};
+use super::stepper::MAX_WAYS;
+use super::{Expander, Label, Stepper};
+use crate::explore::Limit;
+use crate::explore::packed::{Codec, Key, Naming};
+use crate::explore::plan::Plan;
+use crate::explore::watch::Watch;
+use crate::settings::{Memory, Semaphores};
+use crate::verdict::Scenario;
+use crate::vm::{Actor, Machine, Outcome, Runtime};
+
+/// A set of processes is one word, and the first runs the top-level statements.
+pub const MAX_PROCESSES: u32 = 63;
+
+/// Why work cannot go on as it is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Halt {
+    /// States need more words.
+    Narrow,
+    /// The table needs more slots.
+    Full,
+    /// The program makes objects as it runs, so the search must start again without symmetry.
+    LooseObjects,
+    Cut(Limit),
+}
+
+impl From<Limit> for Halt {
+    fn from(limit: Limit) -> Halt {
+        Halt::Cut(limit)
+    }
+}
+
+/// A way for the program to start.
+pub struct Start {
+    /// Its processes are the real ones: symmetry has not been applied.
+    pub state: Vec<u64>,
+    pub label: Label,
+    pub scenario: Scenario,
+}
+
+pub struct Space<'r> {
+    pub runtime: &'r Runtime,
+    pub plan: &'r Plan,
+    pub watch: &'r Watch<'r>,
+    pub codec: RwLock<Codec>,
+    pub labels: Mutex<IndexSet<Label, FxBuildHasher>>,
+    /// The codec's epoch, for reading without its lock.
+    epoch: AtomicU32,
+    words: AtomicUsize,
+    took_local_steps: AtomicBool,
+    took_ups: AtomicBool,
+}
+
+impl<'r> Space<'r> {
+    pub fn new(runtime: &'r Runtime, plan: &'r Plan, watch: &'r Watch<'r>) -> Space<'r> {
+        let weak_semaphores = runtime.code.settings.semaphores == Semaphores::Weak;
+        let naming = match &plan.symmetry[..] {
+            [] => Naming::Objects,
+            groups => Naming::Processes { groups: groups.to_vec(), weak_semaphores },
+        };
+        let first = Machine::starts(runtime).next().map(|start| start.machine.state).unwrap_or_default();
+        Space {
+            runtime,
+            plan,
+            watch,
+            codec: RwLock::new(Codec::new(&first, naming)),
+            labels: Mutex::default(),
+            epoch: AtomicU32::new(0),
+            words: AtomicUsize::new(1),
+            took_local_steps: AtomicBool::new(false),
+            took_ups: AtomicBool::new(false),
+        }
+    }
+
+    #[inline(always)]
+    pub fn epoch(&self) -> u32 {
+        self.epoch.load(Acquire)
+    }
+
+    #[inline(always)]
+    pub fn words(&self) -> usize {
+        self.words.load(Relaxed)
+    }
+
+    /// Answers [`Halt::Narrow`], with some to spare once states are long. No thread may be at work.
+    pub fn widen(&self) {
+        let needed = self.codec.read().words_needed();
+        self.words.store(needed + needed / 4, Relaxed);
+    }
+
+    /// Changes the codec. `Narrow` if states no longer fit their words, by this change or another thread's.
+    pub fn with_codec<R>(&self, change: impl FnOnce(&mut Codec) -> R) -> Result<R, Halt> {
+        let mut codec = self.codec.write();
+        let result = change(&mut codec);
+        self.epoch.store(codec.epoch, Release);
+        self.watch.hold_values(codec.bytes)?;
+        if codec.words_needed() > self.words() { Err(Halt::Narrow) } else { Ok(result) }
+    }
+
+    /// Repeats work that keeps no states of its own until they are wide enough for it.
+    pub fn widening<R>(&self, mut work: impl FnMut() -> Result<R, Halt>) -> Result<R, Halt> {
+        loop {
+            match work() {
+                Err(Halt::Narrow) => self.widen(),
+                result => return result,
+            }
+        }
+    }
+
+    /// The numbers of the changed parts.
+    pub(super) fn intern(&self, codec: &mut Codec, changes: Changes) -> Result<Vec<(Key, u32)>, Halt> {
+        if codec.naming != Naming::Objects && changes.parts.iter().any(|part| part.0 == Key::HeapLength) {
+            return Err(Halt::LooseObjects);
+        }
+        Ok(changes.parts.into_iter().map(|(key, part)| (key, codec.intern(key, part))).collect())
+    }
+
+    /// The state with these changes, not yet in canonical form.
+    pub fn apply(&self, state: &[u64], changes: Changes) -> Result<Vec<u64>, Halt> {
+        let codes = self.with_codec(|codec| self.intern(codec, changes))??;
+        let (codec, mut state) = (self.codec.read(), state.to_vec());
+        state.resize(self.words(), 0);
+        for (key, code) in codes {
+            codec.field(key).into_iter().for_each(|field| field.put(codec.bits, &mut state, code));
+        }
+        Ok(state)
+    }
+
+    /// Everything that could take a step in some state seen so far, in the order of a state's edges.
+    pub fn actors(&self) -> Vec<Actor> {
+        let settings = &self.runtime.code.settings;
+        let layout = self.codec.write().layout();
+        let actors = layout.processes.iter().flat_map(|&pid| {
+            let drain = (settings.memory == Memory::Tso).then_some(Actor::Drain(pid));
+            [Some(Actor::Process(pid)), drain, (settings.crashes > 0).then_some(Actor::Crash(pid))]
+        });
+        actors.flatten().collect()
+    }
+
+    pub(super) fn note_taken(&self, taken: Taken) {
+        for (flag, now) in [(&self.took_local_steps, taken.local_steps), (&self.took_ups, taken.ups)] {
+            if now && !flag.load(Relaxed) {
+                flag.store(true, Relaxed);
+            }
+        }
+    }
+
+    /// Whether local steps, and whether ups, have been taken at once.
+    pub fn taken(&self) -> (bool, bool) {
+        (self.took_local_steps.load(Relaxed), self.took_ups.load(Relaxed))
+    }
+
+    /// The ways to start, and the first way that fails before any step.
+    pub fn starts(&'r self) -> Result<(Vec<Start>, Option<Scenario>), Halt> {
+        self.widening(|| {
+            let (mut starts, mut failing, mut expander) = (Vec::new(), None, Expander::new(self));
+            for (tries, mut start) in (0..).zip(Machine::starts(self.runtime)) {
+                if tries > MAX_WAYS {
+                    return Err(Halt::Cut(Limit::Choices(MAX_WAYS)));
+                }
+                self.watch.check()?;
+                let mut scenario = Scenario { start: start.by, ..Scenario::default() };
+                if start.outcome != Outcome::Moved {
+                    failing.get_or_insert(scenario);
+                    continue;
+                }
+                let state = &mut start.machine.state;
+                state.normalise(&self.runtime.code, self.plan.locals);
+                let parts = self.codec.read().parts_of(state);
+                let booted = self.apply(&[], Changes { parts, relinks: false })?;
+                let going = state.all_processes().map(|(pid, _)| pid).collect();
+                let way = Stepper(self).complete(
+                    &mut Recorder::new(&self.codec.read(), &booted),
+                    None,
+                    &start.effects,
+                    going,
+                )?;
+                let mut state = self.apply(&booted, way.changes)?;
+                expander.order_heap(&mut state)?;
+                scenario.moves = way.moves;
+                starts.push(Start { state, label: way.label, scenario });
+            }
+            Ok((starts, failing))
+        })
+    }
+}

@@ -1,0 +1,132 @@
+//! Runs the interpreter on a packed state, for a step that is not yet remembered.
+
+use std::collections::VecDeque;
+
+use super::eager::set_going;
+use super::recorder::{Changes, Recorder};
+use super::{Halt, Label, MAX_PROCESSES, Space};
+use crate::explore::Limit;
+use crate::explore::packed::Key;
+use crate::verdict::Standing;
+use crate::vm::{Actor, Effects, Event, Move, Odometer, Outcome, Pid, Store, evaluate, is_held_off, step};
+
+/// The most ways that one step may go. Each is a state to keep.
+pub const MAX_WAYS: u64 = 1 << 18;
+
+/// What can be asked of a state.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Question {
+    Step(Actor),
+    /// Does an invariant fail, or any claim's condition fault?
+    Validity,
+    /// Is this condition of a claim true?
+    Truth(u32),
+}
+
+/// One way that a step can go, with the steps taken at once after it.
+pub struct Way {
+    pub changes: Changes,
+    pub label: Label,
+    pub moves: Vec<Move>,
+}
+
+#[derive(Default)]
+pub struct Answer {
+    /// The answer is the same in every state that agrees with this one on these parts.
+    pub reads: Vec<Key>,
+    /// It is so as long as the codec is at this epoch.
+    pub epoch: u32,
+    pub ways: Vec<Way>,
+    /// The actor is able to move, interrupts aside; or the condition is true.
+    pub yes: bool,
+    pub fails: bool,
+    /// The first way in which the step fails.
+    pub failing: Option<Move>,
+    pub held_off: bool,
+    pub standing: Standing,
+    pub inside: Vec<u32>,
+}
+
+pub struct Stepper<'s>(pub &'s Space<'s>);
+
+impl Stepper<'_> {
+    pub fn ask(&self, question: Question, state: &[u64]) -> Result<Answer, Halt> {
+        let (runtime, codec) = (self.0.runtime, self.0.codec.read());
+        let (mut store, mut answer) = (Recorder::new(&codec, state), Answer::default());
+        match question {
+            Question::Step(actor) => self.step(actor, &mut store, &mut answer)?,
+            Question::Truth(function) => answer.yes = evaluate(runtime, &mut store, function) == Ok(true),
+            Question::Validity => {
+                answer.fails = runtime.code.claims.iter().any(|claim| {
+                    let mut truths = claim.kind.conditions().map(|function| evaluate(runtime, &mut store, function));
+                    truths.any(|truth| truth.is_err() || (claim.kind.is_invariant() && truth == Ok(false)))
+                });
+            }
+        }
+        (answer.reads, answer.epoch) = (store.reads.into_iter().collect(), codec.epoch);
+        Ok(answer)
+    }
+
+    /// The ways that an actor's step can go, in the order of their edges.
+    pub fn moves(&self, actor: Actor, state: &[u64]) -> Result<Vec<Vec<Move>>, Halt> {
+        Ok(self.ask(Question::Step(actor), state)?.ways.into_iter().map(|way| way.moves).collect())
+    }
+
+    /// The first step that fails in a state, if any.
+    pub fn failing_move(&self, state: &[u64]) -> Result<Option<Move>, Halt> {
+        let answers = self.0.actors().into_iter().map(|actor| self.ask(Question::Step(actor), state));
+        answers.filter_map(|answer| answer.map(|answer| answer.failing).transpose()).next().transpose()
+    }
+
+    fn step(&self, actor: Actor, store: &mut Recorder<'_>, answer: &mut Answer) -> Result<(), Halt> {
+        let (runtime, code) = (self.0.runtime, &self.0.runtime.code);
+        let Some(process) = store.process(actor.pid()) else { return Ok(()) };
+        if let Actor::Process(_) = actor {
+            (answer.standing, answer.inside) = (Standing::of(code, process), process.inside(code).collect());
+        }
+        answer.held_off = is_held_off(code, store, actor);
+        let (mut odometer, mut effects) = (Odometer::default(), Effects::default());
+        for tries in 0.. {
+            effects.clear();
+            let outcome = step(runtime, store, actor, &mut odometer, &mut effects);
+            if tries > MAX_WAYS || odometer.widest() > MAX_WAYS {
+                return Err(Halt::Cut(Limit::Choices(MAX_WAYS)));
+            }
+            answer.yes |= outcome != Outcome::Unable;
+            let taken = Move { actor, choices: odometer.choices() };
+            match outcome {
+                _ if answer.held_off => {}
+                Outcome::Unable => {}
+                Outcome::Failed(_) => (answer.fails, answer.failing) = (true, answer.failing.take().or(Some(taken))),
+                Outcome::Moved => {
+                    let going = std::iter::once(actor.pid()).chain(set_going(&effects)).collect();
+                    answer.ways.push(self.complete(store, Some(taken), &effects, going)?);
+                }
+            }
+            store.touched.clear();
+            if !odometer.advance() {
+                break;
+            }
+            self.0.watch.check()?;
+        }
+        Ok(())
+    }
+
+    /// Completes a step, or a start, whose own effects are in the store.
+    pub(super) fn complete(
+        &self,
+        store: &mut Recorder<'_>,
+        taken: Option<Move>,
+        effects: &Effects,
+        going: VecDeque<Pid>,
+    ) -> Result<Way, Halt> {
+        let space = self.0;
+        if effects.events.iter().any(|(_, event)| matches!(event, Event::Started(pid, _) if pid.0 > MAX_PROCESSES)) {
+            return Err(Halt::Cut(Limit::Processes(MAX_PROCESSES.into())));
+        }
+        let (mut label, mut moves) = (Label::of(taken.as_ref().map(|it| it.actor)), Vec::from_iter(taken));
+        label.add(effects);
+        space.note_taken(space.plan.eagerness.run(space.runtime, store, going, &mut label, &mut moves));
+        Ok(Way { changes: store.take_changes(&space.runtime.code, space.plan.locals), label, moves })
+    }
+}
