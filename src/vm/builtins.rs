@@ -1,7 +1,7 @@
 //! The built-in operations: output, input, choice and assertions here, the primitives each in its own file.
 
 use super::arithmetic::{self, convert_scalar, integer, wrong_kind};
-use super::interpreter::{Flow, Interpreter};
+use super::interpreter::{Flow, Interpreter, Stop};
 use super::limits::{MAX_STEP_OUTPUT, MAX_TEXT_BYTES};
 use super::primitives::{Channel, Condition, Container, Primitive, Semaphore, SemaphoreKind};
 use super::{ChoiceKind, Event, Fault, Update, World};
@@ -24,10 +24,7 @@ impl<W: World> Interpreter<'_, W> {
             Builtin::Input => done(self.input(args)?),
             Builtin::Choose => self.choose(u64::from(args.count), |this, pick| this.values(args)[pick as usize])?,
             Builtin::Random => self.random(integer(code, first)?, integer(code, second)?)?,
-            Builtin::Sleep => {
-                self.world.sleep(integer(code, first)?);
-                Value::ZERO
-            }
+            Builtin::Sleep => done(self.sleep(integer(code, first)?)?),
             Builtin::Assert if first.is_true() => Value::ZERO,
             Builtin::Assert => return Err(Fault::Assertion((args.count > 1).then(|| code.spell(second))).into()),
             Builtin::Fault => return Err(Fault::Misuse(code.spell(first)).into()),
@@ -71,6 +68,13 @@ impl<W: World> Interpreter<'_, W> {
 
     fn print(&mut self, args: Args) -> Flow<()> {
         self.operate()?;
+        if W::REAL && self.values(args).iter().any(|value| matches!(value, Value::Ref(_))) {
+            return self.atomically(|this| this.print_now(args));
+        }
+        self.print_now(args)
+    }
+
+    fn print_now(&mut self, args: Args) -> Flow<()> {
         let mut text = String::new();
         for at in 0..args.count as usize {
             self.write_out(self.values(args)[at], &mut text)?;
@@ -157,6 +161,12 @@ impl<W: World> Interpreter<'_, W> {
     fn random(&mut self, first: i64, last: i64) -> Flow<Value> {
         let count = if first > last { 0 } else { last.abs_diff(first).saturating_add(1) };
         self.choose(count, |_, pick| Value::Int(first.wrapping_add_unsigned(pick)))
+    }
+
+    /// Only OS threads come here. It is a step of its own, so that they can be stopped meanwhile.
+    fn sleep(&mut self, milliseconds: i64) -> Flow<()> {
+        self.act()?;
+        if self.world.sleep(milliseconds) { Ok(()) } else { Err(Stop::Paused) }
     }
 
     fn fence(&mut self) -> Flow<()> {

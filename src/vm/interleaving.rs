@@ -96,6 +96,15 @@ pub fn evaluate(runtime: &Runtime, store: &mut impl Store, function: u32) -> Res
 
 /// Sets up the declarations and starts the first process. This is no step, but it may choose, print and fail.
 pub(super) fn boot(runtime: &Runtime, chooser: &mut dyn Chooser, effects: &mut Effects) -> (State, Outcome) {
+    let (mut state, outcome) = set_up(runtime, chooser, effects);
+    let mut world = Interleaving::new(runtime, &mut state, chooser, effects);
+    world.woken.push_back((Pid::MAIN, None));
+    let outcome = world.settle_all(outcome);
+    (state, outcome)
+}
+
+/// Sets up the declarations. The first process has yet to do its local work.
+pub fn set_up(runtime: &Runtime, chooser: &mut dyn Chooser, effects: &mut Effects) -> (State, Outcome) {
     let code = &runtime.code;
     let mut state = State { globals: code.blank_globals(), ..State::default() };
     let setup = Interleaving::new(runtime, &mut state, chooser, effects).run_whole(code.setup, Some(Pid::MAIN));
@@ -109,10 +118,7 @@ pub(super) fn boot(runtime: &Runtime, chooser: &mut dyn Chooser, effects: &mut E
     if !chose {
         state.pin(code);
     }
-    let mut world = Interleaving::new(runtime, &mut state, chooser, effects);
-    world.woken.push_back((Pid::MAIN, None));
-    let outcome = world.settle_all(Outcome::Moved);
-    (state, outcome)
+    (state, Outcome::Moved)
 }
 
 struct Interleaving<'a, S: Store> {

@@ -29,10 +29,25 @@ impl<'r> Machine<'r> {
     pub fn boot(runtime: &'r Runtime, chooser: &mut dyn Chooser, effects: &mut Effects) -> (Machine<'r>, Outcome) {
         effects.clear();
         let (state, outcome) = boot(runtime, chooser, effects);
-        let names = vec!["main".to_owned()];
-        let mut machine = Machine { runtime, state, names, weighed: (0, 0), collect_at: FIRST_COLLECTION };
+        let mut machine = Machine::with(runtime, state);
         let outcome = machine.after_step(outcome, effects);
         (machine, outcome)
+    }
+
+    /// A run that has come to this state elsewhere. The outcome is `Failed` if an invariant is false in it.
+    pub fn resume<'n>(
+        runtime: &'r Runtime,
+        state: State,
+        names: impl Iterator<Item = (Pid, &'n str)>,
+    ) -> (Machine<'r>, Outcome) {
+        let mut machine = Machine::with(runtime, state);
+        names.for_each(|(pid, name)| machine.christen(pid, name));
+        let outcome = machine.test_claims().map_or_else(Outcome::Failed, |()| Outcome::Moved);
+        (machine, outcome)
+    }
+
+    fn with(runtime: &'r Runtime, state: State) -> Machine<'r> {
+        Machine { runtime, state, names: vec!["main".to_owned()], weighed: (0, 0), collect_at: FIRST_COLLECTION }
     }
 
     pub fn code(&self) -> &'r Code {
@@ -178,20 +193,28 @@ impl<'r> Machine<'r> {
         if self.state.heap.len() == self.weighed.0 {
             return Ok(());
         }
-        let weigh = |objects: &[Object]| objects.iter().map(Object::weight).sum::<usize>();
         let (counted, weight) = Some(self.weighed).filter(|it| it.0 <= self.state.heap.len()).unwrap_or_default();
-        let mut weight = weight + weigh(&self.state.heap[counted..]);
-        if self.state.heap.len() >= self.collect_at || weight > 2 * MAX_HEAP_CELLS {
-            self.state.collect_garbage();
-            weight = weigh(&self.state.heap);
-            self.collect_at = FIRST_COLLECTION.max(2 * self.state.heap.len());
-            if weight > MAX_HEAP_CELLS {
-                let fault = Fault::Limit("the objects in use have too many cells", MAX_HEAP_CELLS as u64);
-                let pc = self.code().functions[self.code().entry as usize].code.start;
-                return Err(Box::new(Failure { process: None, pc, fault }));
-            }
+        self.weighed = (self.state.heap.len(), weight + weigh(&self.state.heap[counted..]));
+        if self.weighed.0 >= self.collect_at || self.weighed.1 > 2 * MAX_HEAP_CELLS {
+            return self.collect_garbage();
         }
-        self.weighed = (self.state.heap.len(), weight);
         Ok(())
     }
+
+    /// Fails if what is left is too much.
+    pub fn collect_garbage(&mut self) -> Result<(), Box<Failure>> {
+        self.state.collect_garbage();
+        self.weighed = (self.state.heap.len(), weigh(&self.state.heap));
+        self.collect_at = FIRST_COLLECTION.max(2 * self.state.heap.len());
+        if self.weighed.1 > MAX_HEAP_CELLS {
+            let fault = Fault::Limit("the objects in use have too many cells", MAX_HEAP_CELLS as u64);
+            let pc = self.code().functions[self.code().entry as usize].code.start;
+            return Err(Box::new(Failure { process: None, pc, fault }));
+        }
+        Ok(())
+    }
+}
+
+fn weigh(objects: &[Object]) -> usize {
+    objects.iter().map(Object::weight).sum()
 }

@@ -24,7 +24,7 @@ pub use choice::{ChoiceKind, Chooser, Odometer, Script};
 pub use event::{Effects, Event};
 pub use fault::{Failure, Fault};
 pub use heap::{HoldsObjects, Object};
-pub use interleaving::{Actor, Outcome, Store, evaluate, is_held_off, step};
+pub use interleaving::{Actor, Outcome, Store, evaluate, is_held_off, set_up, step};
 pub use interpreter::{Interpreter, Pace, Stop};
 pub use machine::Machine;
 pub use process::{Hold, Locals, Pid, Process, Role, Status, Wait};

@@ -40,5 +40,8 @@ pub trait World {
     fn begin_atomic(&mut self) {}
     fn end_atomic(&mut self) {}
     fn fence(&mut self) {}
-    fn sleep(&mut self, _milliseconds: i64) {}
+    /// Whether that much time has passed. If not, the process pauses and asks again.
+    fn sleep(&mut self, _milliseconds: i64) -> bool {
+        true
+    }
 }

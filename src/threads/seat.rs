@@ -1,0 +1,109 @@
+//! What others know of one process's thread: how to wake it, and where its process is kept while it is held.
+
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+use std::sync::{Arc, OnceLock};
+use std::thread::{self, Thread};
+
+use parking_lot::Mutex;
+
+use crate::bytecode::Value;
+use crate::vm::{Pid, Process, Role};
+
+/// Parking and waking cost some microseconds, so a thread first spins, and then yields, for about as long.
+const SPINS: u32 = 100;
+const YIELDS: u32 = 16;
+
+#[repr(align(128))]
+pub struct Seat {
+    pub pid: Pid,
+    pub role: Arc<Role>,
+    pub name: OnceLock<String>,
+    /// Here whenever its thread is not running it.
+    pub process: Mutex<Option<Process>>,
+    /// The result of the operation that it is blocked in. A new process has an empty one.
+    gift: Mutex<Vec<Value>>,
+    has_gift: AtomicBool,
+    thread: OnceLock<Thread>,
+    /// It is parked, and nobody has woken it.
+    is_asleep: AtomicBool,
+    /// It is listed to be woken when guarded data changes.
+    pub is_watching: AtomicBool,
+    pub has_ended: AtomicBool,
+}
+
+impl Seat {
+    pub fn new(pid: Pid, process: Process) -> Seat {
+        Seat {
+            pid,
+            role: process.role.clone(),
+            name: OnceLock::new(),
+            process: Mutex::new(Some(process)),
+            gift: Mutex::default(),
+            has_gift: AtomicBool::new(true),
+            thread: OnceLock::new(),
+            is_asleep: AtomicBool::new(false),
+            is_watching: AtomicBool::new(false),
+            has_ended: AtomicBool::new(false),
+        }
+    }
+
+    pub fn adopt_this_thread(&self) {
+        self.thread.get_or_init(thread::current);
+    }
+
+    pub fn give(&self, gift: Vec<Value>) {
+        if !gift.is_empty() {
+            *self.gift.lock() = gift;
+        }
+        self.has_gift.store(true, SeqCst);
+        self.rouse();
+    }
+
+    pub fn has_gift(&self) -> bool {
+        self.has_gift.load(SeqCst)
+    }
+
+    pub fn take_gift(&self) -> Option<Vec<Value>> {
+        self.has_gift.swap(false, SeqCst).then(|| std::mem::take(&mut *self.gift.lock()))
+    }
+
+    /// Whoever makes `is_ready` true must then call [`Seat::rouse`].
+    pub fn park_until(&self, is_ready: impl Fn() -> bool) {
+        loop {
+            self.is_asleep.store(true, SeqCst);
+            if is_ready() {
+                return self.is_asleep.store(false, SeqCst);
+            }
+            thread::park();
+        }
+    }
+
+    pub fn rouse(&self) {
+        if self.is_asleep.load(SeqCst) && self.is_asleep.swap(false, SeqCst) {
+            self.unpark();
+        }
+    }
+
+    /// Wakes it from a `sleep` too.
+    pub fn unpark(&self) {
+        self.thread.get().into_iter().for_each(Thread::unpark);
+    }
+
+    pub fn is_idle(&self) -> bool {
+        self.is_asleep.load(SeqCst) || self.has_ended.load(SeqCst)
+    }
+}
+
+/// Waits a moment without parking, and says whether that was enough.
+pub fn spin_until(is_ready: impl Fn() -> bool) -> bool {
+    (0..SPINS + YIELDS).any(|tries| {
+        is_ready() || {
+            if tries < SPINS {
+                std::hint::spin_loop()
+            } else {
+                thread::yield_now()
+            }
+            false
+        }
+    })
+}

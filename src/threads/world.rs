@@ -1,0 +1,317 @@
+//! One thread's view of the shared data: real atomics, and the lock of atomic actions.
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release, SeqCst};
+use std::sync::atomic::{AtomicU64, fence};
+use std::time::{Duration, Instant};
+
+use parking_lot::MutexGuard;
+
+use super::memory::Memory;
+use super::seat::Seat;
+use super::team::Team;
+use crate::bytecode::{Code, ObjectId, Reference, Value};
+use crate::schedule::Dice;
+use crate::settings::{self, Semaphores};
+use crate::vm::primitives::{Port, Primitive};
+use crate::vm::{Chooser, Event, Fault, Kernel, Object, Pid, Process, Update, World};
+
+/// About a year. A longer sleep could overflow the clock.
+const MAX_SLEEP_MILLISECONDS: i64 = 1 << 35;
+
+/// What an atomic action has overwritten while its guard may yet be false.
+enum Was<'a> {
+    Cell(&'a AtomicU64, u64),
+    Primitive(ObjectId, Primitive),
+    Port(Pid, Port),
+    Kernel(Kernel),
+}
+
+/// What a thread keeps from one passing of the gate to the next.
+pub struct Belongings {
+    pub dice: Dice,
+    /// When the `sleep` that it stands at is over.
+    pub wakes_at: Option<Instant>,
+}
+
+pub struct RealWorld<'a, 'p> {
+    team: &'a Team<'p>,
+    memory: &'a Memory<'p>,
+    pub own: &'a mut Belongings,
+    /// Whether loads and stores are the processor's plain ones.
+    is_plain: bool,
+    /// Held while it is in an atomic action.
+    guard: Option<MutexGuard<'a, ()>>,
+    /// Whether the atomic action may have to be undone.
+    pub is_tentative: bool,
+    overwritten: Vec<Was<'a>>,
+    /// What an atomic action does to others happens when it ends.
+    wakes: Vec<(Pid, Vec<Value>)>,
+    printed: String,
+    /// Whether the step has left any of the three things below to be seen to.
+    pub has_news: bool,
+    /// It changed something that a guard or an invariant may read.
+    pub has_changed: bool,
+    pub has_crossed_section: bool,
+    pub started: Vec<Arc<Seat>>,
+    /// Whether it has written since this was last cleared.
+    pub has_written: bool,
+}
+
+impl<'a, 'p> RealWorld<'a, 'p> {
+    pub fn new(team: &'a Team<'p>, memory: &'a Memory<'p>, own: &'a mut Belongings) -> Self {
+        RealWorld {
+            team,
+            memory,
+            own,
+            is_plain: team.plan.runtime.code.settings.memory == settings::Memory::Tso,
+            guard: None,
+            is_tentative: false,
+            overwritten: Vec::new(),
+            wakes: Vec::new(),
+            printed: String::new(),
+            has_news: false,
+            has_changed: false,
+            has_crossed_section: false,
+            started: Vec::new(),
+            has_written: false,
+        }
+    }
+
+    /// Takes back the step, whose guard is false.
+    pub fn undo(&mut self) {
+        for was in self.overwritten.drain(..).rev() {
+            match was {
+                Was::Cell(cell, word) => cell.store(word, SeqCst),
+                Was::Primitive(object, primitive) => *self.memory.primitive(object).lock() = primitive,
+                Was::Port(pid, port) => *self.memory.port(pid).lock() = port,
+                Was::Kernel(kernel) => *self.memory.kernel.lock() = kernel,
+            }
+        }
+        self.wakes.clear();
+        self.printed.clear();
+        (self.guard, self.has_changed) = (None, false);
+    }
+
+    pub fn note_change(&mut self) {
+        (self.has_changed, self.has_news) = (true, true);
+    }
+
+    /// Calls the supervisor if it is time to collect garbage.
+    pub fn tend_heap(&self) {
+        if !self.team.is_held() && self.memory.needs_collecting() {
+            self.team.hold();
+        }
+    }
+
+    fn must_remember(&self) -> bool {
+        self.is_tentative && self.guard.is_some()
+    }
+
+    /// Keeps atomic actions out, unless this is one or they never touch the data.
+    fn exclude_actions(&self, is_guarded: bool) -> Option<MutexGuard<'a, ()>> {
+        (is_guarded && self.guard.is_none()).then(|| self.team.guard.0.lock())
+    }
+
+    fn before_primitive(&mut self) -> Option<MutexGuard<'a, ()>> {
+        let is_guarded = self.team.plan.guarded.primitives;
+        if is_guarded {
+            self.note_change();
+        }
+        self.exclude_actions(is_guarded)
+    }
+
+    #[inline(never)]
+    fn load_guarded(&self, cell: &AtomicU64) -> u64 {
+        let _guard = self.exclude_actions(true);
+        cell.load(SeqCst)
+    }
+
+    #[inline(never)]
+    fn store_guarded(&mut self, cell: &'a AtomicU64, new: u64) {
+        let _guard = self.exclude_actions(true);
+        self.note_overwrite(cell, cell.swap(new, SeqCst), new);
+    }
+
+    fn note_overwrite(&mut self, cell: &'a AtomicU64, old: u64, new: u64) {
+        if old != new {
+            self.note_change();
+            if self.must_remember() {
+                self.overwritten.push(Was::Cell(cell, old));
+            }
+        }
+    }
+
+    fn leave_section(&self, pid: Pid) {
+        let mut inside = self.team.inside.0.lock();
+        if let Some(innermost) = inside.iter().rposition(|entry| entry.0 == pid) {
+            inside.remove(innermost);
+        }
+    }
+
+    fn emit(&self, text: &str) {
+        self.team.transcript.lock().print(text, Some(self.team.plan.options));
+    }
+}
+
+impl World for RealWorld<'_, '_> {
+    const REAL: bool = true;
+
+    #[inline(always)]
+    fn load(&mut self, at: Reference) -> Value {
+        let word = match self.memory.cell(at) {
+            (cell, true) => self.load_guarded(cell),
+            (cell, false) if self.is_plain => cell.load(Acquire),
+            (cell, false) => cell.load(SeqCst),
+        };
+        self.memory.words.unpack(word)
+    }
+
+    #[inline(always)]
+    fn store(&mut self, at: Reference, value: Value) {
+        let word = self.memory.words.pack(value);
+        self.has_written = true;
+        match self.memory.cell(at) {
+            (cell, true) => self.store_guarded(cell, word),
+            (cell, false) if self.is_plain => cell.store(word, Release),
+            (cell, false) => cell.store(word, SeqCst),
+        }
+    }
+
+    fn update(&mut self, code: &Code, at: Reference, update: Update) -> Result<Value, Fault> {
+        let ((cell, is_guarded), words) = (self.memory.cell(at), &self.memory.words);
+        let _guard = self.exclude_actions(is_guarded);
+        let mut old = cell.load(Relaxed);
+        let new = loop {
+            let new = words.pack(update.apply(code, at.shape, words.unpack(old))?);
+            if matches!(update, Update::Swap(_)) {
+                old = cell.swap(new, SeqCst);
+                break new;
+            }
+            // An addition must fault on overflow and leave the cell as it was, which the processor's own does not.
+            match cell.compare_exchange(old, new, SeqCst, SeqCst) {
+                Ok(_) => break new,
+                Err(newer) => old = newer,
+            }
+        };
+        self.has_written |= old != new;
+        if is_guarded {
+            self.note_overwrite(cell, old, new);
+        }
+        Some(words.unpack(old)).filter(|&old| old != Value::Freed).ok_or(Fault::UseAfterFree)
+    }
+
+    fn allocate(&mut self, object: Object) -> Result<ObjectId, Fault> {
+        self.tend_heap();
+        self.memory.allocate(object)
+    }
+
+    fn cell_count(&mut self, object: ObjectId) -> u32 {
+        self.memory.cells(object).len() as u32
+    }
+
+    fn with_primitive<R>(&mut self, object: ObjectId, act: impl FnOnce(&mut Primitive, &mut dyn Chooser) -> R) -> R {
+        let (_guard, mut primitive) = (self.before_primitive(), self.memory.primitive(object).lock());
+        let is_saved = |was: &Was<'_>| matches!(was, Was::Primitive(saved, _) if *saved == object);
+        if self.must_remember() && !self.overwritten.iter().any(is_saved) {
+            self.overwritten.push(Was::Primitive(object, primitive.clone()));
+        }
+        act(&mut primitive, &mut self.own.dice)
+    }
+
+    fn with_port<R>(&mut self, process: Pid, act: impl FnOnce(&mut Port, &mut dyn Chooser) -> R) -> R {
+        let (_guard, mut port) = (self.before_primitive(), self.memory.port(process).lock());
+        if self.must_remember() {
+            self.overwritten.push(Was::Port(process, port.clone()));
+        }
+        act(&mut port, &mut self.own.dice)
+    }
+
+    fn with_kernel<R>(&mut self, act: impl FnOnce(&mut Kernel) -> R) -> R {
+        let mut kernel = self.memory.kernel.lock();
+        if self.must_remember() {
+            self.overwritten.push(Was::Kernel(*kernel));
+        }
+        act(&mut kernel)
+    }
+
+    fn chooser(&mut self) -> &mut dyn Chooser {
+        &mut self.own.dice
+    }
+
+    fn start(&mut self, process: Process, own_number: Option<Pid>) -> Result<Pid, Fault> {
+        let seat = self.team.seat(process, own_number)?;
+        let pid = seat.pid;
+        self.started.push(seat);
+        self.has_news = true;
+        Ok(pid)
+    }
+
+    fn reap(&mut self, parent: Pid) {
+        self.team.reap(parent);
+    }
+
+    fn wake(&mut self, process: Pid, gift: Vec<Value>) {
+        if self.guard.is_some() { self.wakes.push((process, gift)) } else { self.team.wake(process, gift) }
+    }
+
+    fn print(&mut self, text: &str) {
+        if self.guard.is_some() { self.printed.push_str(text) } else { self.emit(text) }
+    }
+
+    #[inline(always)]
+    fn note(&mut self, process: Pid, event: Event) {
+        match event {
+            Event::GotInside(_) | Event::LeftSection if self.team.plan.watches_sections => {
+                // Leaving counts at once and arriving at the end of the step, so nobody seems inside who is not.
+                if event == Event::LeftSection {
+                    self.leave_section(process);
+                }
+                (self.has_crossed_section, self.has_news) = (true, true);
+            }
+            Event::Up { .. } if self.team.plan.runtime.code.settings.semaphores == Semaphores::Busy => {
+                self.note_change()
+            }
+            Event::Started(_, name) => drop(self.started.last().map(|seat| seat.name.set(name))),
+            _ => {}
+        }
+    }
+
+    fn begin_atomic(&mut self) {
+        self.guard = Some(self.team.guard.0.lock());
+    }
+
+    fn end_atomic(&mut self) {
+        if !self.printed.is_empty() {
+            self.emit(&self.printed);
+            self.printed.clear();
+        }
+        self.overwritten.clear();
+        (self.guard, self.is_tentative) = (None, false);
+        self.wakes.drain(..).for_each(|(process, gift)| self.team.wake(process, gift));
+    }
+
+    fn fence(&mut self) {
+        fence(SeqCst);
+    }
+
+    fn sleep(&mut self, milliseconds: i64) -> bool {
+        let length = Duration::from_millis(milliseconds.clamp(0, MAX_SLEEP_MILLISECONDS) as u64);
+        let wakes_at = *self.own.wakes_at.get_or_insert_with(|| Instant::now() + length);
+        // An atomic action cannot pause, so it sleeps here, and no longer than until the threads are held.
+        let is_over = self.guard.is_some() || Instant::now() >= wakes_at;
+        if is_over {
+            nap(self.team, wakes_at);
+            self.own.wakes_at = None;
+        }
+        self.has_news = true;
+        is_over
+    }
+}
+
+/// Sleeps until that time, or until the threads are held.
+pub fn nap(team: &Team<'_>, until: Instant) {
+    while let Some(left) = until.checked_duration_since(Instant::now()).filter(|_| !team.is_held()) {
+        std::thread::park_timeout(left);
+    }
+}
