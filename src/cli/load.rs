@@ -1,0 +1,212 @@
+//! The arguments that name a program, and reading and compiling it.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use clap::{Args, ValueEnum, ValueHint};
+
+use super::Refusal;
+use super::output::{self, Format};
+use super::setting_flags::SettingFlags;
+use crate::diagnostic::{ErrorFormat, codes};
+use crate::source::{ImportError, Loader};
+use crate::{CompileOptions, Diagnostics, Program, Source};
+
+/// More than any file that is accepted, so that the refusal is the compiler's and an endless file is not read whole.
+const MAX_READ_BYTES: u64 = 64 << 20;
+const STANDARD_INPUT: &str = "<stdin>";
+
+#[derive(Args, Clone, Debug)]
+pub struct ProgramArgs {
+    /// The files of one program; `-` is standard input
+    #[arg(value_name = "FILE", required = true, value_hint = ValueHint::FilePath)]
+    pub files: Vec<PathBuf>,
+    #[command(flatten)]
+    pub flags: CompileFlags,
+}
+
+#[derive(Args, Clone, Debug)]
+#[command(next_help_heading = "The program")]
+pub struct CompileFlags {
+    /// Supply or override a constant, as in -D N=4
+    #[arg(short = 'D', long = "define", value_name = "NAME=VALUE", value_parser = definition)]
+    defines: Vec<(String, String)>,
+    /// The items that `read` takes, parted by spaces
+    #[arg(long, value_name = "ITEMS", allow_hyphen_values = true)]
+    input: Option<String>,
+    /// Leave out the warnings with this code
+    #[arg(long, value_name = "CODE", value_delimiter = ',', value_parser = warning_code)]
+    allow: Vec<String>,
+    /// Refuse a program that has warnings
+    #[arg(long)]
+    deny_warnings: bool,
+    /// How errors and warnings are drawn
+    #[arg(long, value_name = "STYLE", default_value = "rich")]
+    error_format: ErrorStyle,
+    #[command(flatten)]
+    pub settings: SettingFlags,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum ErrorStyle {
+    /// With lines drawn to the source
+    Rich,
+    /// In ASCII, for logs and screen readers
+    Plain,
+    /// One file:line:column line each, for editors
+    Short,
+}
+
+fn definition(text: &str) -> Result<(String, String), String> {
+    let is_name = |name: &str| {
+        name.starts_with(|first: char| !first.is_numeric()) && name.chars().all(|it| it.is_alphanumeric() || it == '_')
+    };
+    match text.split_once('=').map(|(name, value)| (name.trim(), value.trim())) {
+        Some((name, value)) if is_name(name) && !value.is_empty() => Ok((name.to_owned(), value.to_owned())),
+        _ => Err("write a name and its value, as in -D N=4".to_owned()),
+    }
+}
+
+fn warning_code(text: &str) -> Result<String, String> {
+    match codes::find(text) {
+        Some(code) if code.id.starts_with('W') => Ok(code.id.to_owned()),
+        Some(code) => Err(format!("{} is an error, and only warnings can be allowed", code.id)),
+        None => Err("no warning has this code; `concvm explain` lists them".to_owned()),
+    }
+}
+
+impl CompileFlags {
+    pub fn options(&self) -> CompileOptions {
+        CompileOptions {
+            defines: self.defines.clone(),
+            input: self.input.iter().flat_map(|items| items.split_whitespace()).map(str::to_owned).collect(),
+            allow: self.allow.clone(),
+            deny_warnings: self.deny_warnings,
+            settings: self.settings.0.iter().map(|(name, value)| ((*name).to_owned(), value.clone())).collect(),
+            ..CompileOptions::default()
+        }
+    }
+
+    pub fn error_format(&self) -> ErrorFormat {
+        match self.error_format {
+            ErrorStyle::Rich => ErrorFormat::Rich,
+            ErrorStyle::Plain => ErrorFormat::Plain,
+            ErrorStyle::Short => ErrorFormat::Short,
+        }
+    }
+}
+
+/// A program's files, read once, so that it can be compiled under several settings.
+pub struct Project {
+    pub sources: Vec<Source>,
+    pub options: CompileOptions,
+    pub loader: Files,
+    error_format: ErrorFormat,
+}
+
+impl ProgramArgs {
+    pub fn read(&self) -> Result<Project, Refusal> {
+        Project::read(&self.files, &self.flags)
+    }
+}
+
+impl Project {
+    pub fn read(paths: &[PathBuf], flags: &CompileFlags) -> Result<Project, Refusal> {
+        let mut loader = Files::default();
+        let mut sources: Vec<Source> = Vec::new();
+        for path in paths {
+            let source = loader.read_root(path)?;
+            if sources.iter().all(|earlier| earlier.name != source.name) {
+                sources.push(source);
+            }
+        }
+        Ok(Project { sources, options: flags.options(), loader, error_format: flags.error_format() })
+    }
+
+    /// The names of the files that were given.
+    pub fn title(&self) -> String {
+        Vec::from_iter(self.sources.iter().map(|source| source.name.as_str())).join(", ")
+    }
+
+    pub fn compile_with(&mut self, options: &CompileOptions) -> Result<Program, Diagnostics> {
+        crate::compile(&self.sources, options, &mut self.loader)
+    }
+
+    /// Compiles it, and prints its warnings unless they are to be part of the JSON.
+    pub fn compile(&mut self, format: Format) -> Result<Program, Refusal> {
+        let program = self.compile_with(&self.options.clone());
+        let program = program.map_err(|errors| Refusal::Program(errors, self.error_format))?;
+        if format != Format::Json {
+            output::remark(&program.warnings().render(self.error_format, output::stderr_has_colour()));
+        }
+        Ok(program)
+    }
+}
+
+/// Reads a program's files from disk, and gives each one name however its path is spelt.
+#[derive(Default)]
+pub struct Files {
+    /// By where each really lies.
+    read: Vec<(PathBuf, Source)>,
+}
+
+impl Files {
+    /// Whether this is one of the program's own files.
+    pub fn holds(&self, path: &Path) -> bool {
+        path.canonicalize().is_ok_and(|real| self.read.iter().any(|(known, _)| *known == real))
+    }
+
+    fn read_root(&mut self, path: &Path) -> Result<Source, Refusal> {
+        let is_standard_input = path == Path::new("-");
+        let source = match is_standard_input {
+            true => read_limited(io::stdin().lock()).map(|bytes| Source::new(STANDARD_INPUT, bytes)),
+            false => self.read_file(path),
+        };
+        source.map_err(|error| {
+            let message = format!("cannot read `{}`: {}", path.display(), output::reason(&error));
+            let with_extension = path.with_extension("conc");
+            match error.kind() {
+                io::ErrorKind::IsADirectory => Refusal::with_help(message, "name the program's .conc file in it"),
+                io::ErrorKind::NotFound if with_extension.is_file() => {
+                    Refusal::with_help(message, format!("did you mean `{}`?", with_extension.display()))
+                }
+                _ => Refusal::new(message),
+            }
+        })
+    }
+
+    fn read_file(&mut self, path: &Path) -> io::Result<Source> {
+        // A pipe, as from `<(command)`, can be read though it lies nowhere.
+        let real = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        if let Some((_, source)) = self.read.iter().find(|(known, _)| *known == real) {
+            return Ok(source.clone());
+        }
+        let source = Source::new(path.display().to_string(), read_file(path)?);
+        self.read.push((real, source.clone()));
+        Ok(source)
+    }
+}
+
+impl Loader for Files {
+    fn load(&mut self, importer: &str, path: &str) -> Result<(String, Vec<u8>), ImportError> {
+        let path = Path::new(importer).parent().unwrap_or(Path::new("")).join(path);
+        // A device or a pipe could keep the compiler waiting for ever.
+        if path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir()) {
+            return Err("it is not an ordinary file".to_owned());
+        }
+        self.read_file(&path).map(|source| (source.name, source.bytes)).map_err(|error| output::reason(&error))
+    }
+}
+
+pub fn read_file(path: &Path) -> io::Result<Vec<u8>> {
+    if path.is_dir() {
+        return Err(io::ErrorKind::IsADirectory.into());
+    }
+    read_limited(File::open(path)?)
+}
+
+fn read_limited(from: impl Read) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    from.take(MAX_READ_BYTES).read_to_end(&mut bytes).map(|_| bytes)
+}

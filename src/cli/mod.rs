@@ -1,0 +1,96 @@
+//! The command line: a file for each command, and what they share.
+
+mod check;
+mod destination;
+mod disasm;
+mod explain;
+mod interrupt;
+mod load;
+mod memory;
+mod output;
+mod progress;
+mod quantity;
+mod refusal;
+mod run;
+mod setting_flags;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use output::Format;
+use refusal::Refusal;
+
+use crate::report::Standing;
+
+const EXAMPLES: &str = "\
+Examples:
+  concvm run race.conc                   one run, with the program's output
+  concvm run --explore dekker.conc       check every interleaving
+  concvm run --runs 1000 race.conc       how often each outcome comes up
+  concvm check dekker.conc               look for mistakes without running
+  concvm explain E012                    a lesson on an error or a warning
+
+Exit status:
+  0  nothing required is violated        2  the program or the command is wrong
+  1  something required is violated      3  cut short, with no required violation found";
+
+/// Runs textbook concurrency pseudocode as it is written, and checks every interleaving.
+#[derive(Parser)]
+#[command(name = "concvm", bin_name = "concvm", version, max_term_width = 100, after_help = EXAMPLES)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run a program once, many times, on real threads, or in every possible order
+    Run(Box<run::Run>),
+    /// Compile a program and report its mistakes, without running it
+    Check(check::Check),
+    /// Show a lesson on an error or a warning, or list them all
+    Explain(explain::Explain),
+    /// Show a program's bytecode beside its source lines
+    Disasm(disasm::Disasm),
+}
+
+/// How a command ends.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Status {
+    Passed = 0,
+    Violated = 1,
+    Refused = 2,
+    CutShort = 3,
+}
+
+/// Runs the command that the process was started with.
+pub fn main() -> ExitCode {
+    let status = match Cli::try_parse() {
+        Ok(cli) => cli.command.execute(),
+        Err(error) => refusal::report_usage(&error),
+    };
+    ExitCode::from(status as u8)
+}
+
+impl Command {
+    fn execute(&self) -> Status {
+        let (result, format) = match self {
+            Command::Run(command) => (command.execute(), command.format),
+            Command::Check(command) => (command.execute(), command.format),
+            Command::Explain(command) => (command.execute(), Format::Text),
+            Command::Disasm(command) => (command.execute(), Format::Text),
+        };
+        result.unwrap_or_else(|refusal: Refusal| refusal.report(format))
+    }
+}
+
+impl From<Standing> for Status {
+    fn from(standing: Standing) -> Status {
+        match standing {
+            Standing::Passed => Status::Passed,
+            Standing::Violated => Status::Violated,
+            Standing::Unsettled => Status::CutShort,
+        }
+    }
+}

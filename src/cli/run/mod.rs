@@ -1,0 +1,82 @@
+//! `concvm run`: every way to run a program.
+
+mod explore;
+mod flags;
+mod sample;
+
+use flags::Mode;
+pub use flags::Run;
+
+use super::destination::Destination;
+use super::load::Project;
+use super::output::{self, Format};
+use super::{Refusal, Status};
+use crate::report::{Report, Request, text};
+use crate::schedule::SavedScenario;
+use crate::{Finding, Memory, Program, Scenario};
+
+/// About a screen, and about as much as anybody scrolls through.
+const SHOWN_STEPS: u32 = 64;
+const SHOWN_STEPS_OF_TRACE: u32 = 400;
+
+/// A compiled program, with what the command asks of it.
+struct Job<'a> {
+    flags: &'a Run,
+    project: Project,
+    program: Program,
+    title: String,
+    scenario_file: Option<Destination>,
+}
+
+impl Run {
+    pub(super) fn execute(&self) -> Result<Status, Refusal> {
+        let mode = self.mode()?;
+        let mut project = self.program.read()?;
+        let saved = self.replay.as_deref().map(|path| sample::read_scenario(path, &mut project.options)).transpose()?;
+        let program = project.compile(self.format)?;
+        let has_buffer_flag = self.program.flags.settings.0.iter().any(|(name, _)| *name == "buffer");
+        if has_buffer_flag && program.settings().memory != Memory::Tso {
+            return Err(Refusal::with_help("--buffer has no meaning without store buffers", "add --memory tso"));
+        }
+        let scenario_file = self.save_scenario.as_deref().map(|path| Destination::new(path, &project.loader)).transpose()?;
+        let mut job = Job { flags: self, title: project.title(), project, program, scenario_file };
+        match (mode, saved) {
+            (_, Some(saved)) => job.replay(&saved),
+            (Mode::Sample(scheduler), _) => job.sample(scheduler),
+            (Mode::Threads, _) => job.run_on_threads(),
+            _ => job.explore(),
+        }
+    }
+}
+
+impl Job<'_> {
+    fn request(&self) -> Request<'_> {
+        let default = if self.flags.trace || self.flags.replay.is_some() { SHOWN_STEPS_OF_TRACE } else { SHOWN_STEPS };
+        let most_steps = self.flags.show_steps.unwrap_or(default) as usize;
+        Request { title: &self.title, check: self.flags.check.as_deref(), most_steps }
+    }
+
+    fn is_json(&self) -> bool {
+        self.flags.format == Format::Json
+    }
+
+    fn show(&self, report: &Report) -> Result<(), Refusal> {
+        output::print(&text::render(report, output::stdout_has_colour()))
+    }
+
+    /// Saves the first required violation's scenario, or else any violation's, or else `run`, if that is asked for.
+    fn save_scenario(&self, findings: &[Finding], run: Option<&Scenario>) -> Result<(), Refusal> {
+        let Some(file) = &self.scenario_file else { return Ok(()) };
+        let required = findings.iter().filter(|finding| finding.required);
+        let note = match required.chain(findings).find_map(Finding::scenario).or(run) {
+            Some(scenario) => {
+                let saved = SavedScenario::new(&self.program.runtime, scenario, findings, &self.project.options.defines);
+                file.write(&saved.to_text())?;
+                format!("The scenario is saved. To see it again: concvm run --replay {} {}", file.name(), self.title.replace(", ", " "))
+            }
+            None => format!("There is no scenario to save, so {} is not written.", file.name()),
+        };
+        output::aside(&note);
+        Ok(())
+    }
+}

@@ -1,0 +1,198 @@
+//! From named texts to a program that can be run.
+
+use std::fmt;
+
+use crate::analysis::{self, Analysis};
+use crate::diagnostic::{self, Diagnostic, ErrorFormat};
+use crate::settings::{SettingError, Settings};
+use crate::source::{ImportError, Loader, Sources};
+use crate::vm::Runtime;
+
+/// The passes recurse over trees of limited depth. Only the pages that they touch take memory.
+const COMPILER_STACK_BYTES: usize = 256 << 20;
+
+/// One file of a program.
+#[derive(Clone, Debug)]
+pub struct Source {
+    pub(crate) name: String,
+    pub(crate) bytes: Vec<u8>,
+}
+
+impl Source {
+    /// `name` is what messages call it. `content` is text, or a file's bytes in UTF-8, UTF-16 or Windows-1252.
+    pub fn new(name: impl Into<String>, content: impl Into<Vec<u8>>) -> Source {
+        Source { name: name.into(), bytes: content.into() }
+    }
+}
+
+/// What is given from outside a program. Start from the default and change what you need.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct CompileOptions {
+    /// Constants to supply or override, each a name and a value.
+    pub defines: Vec<(String, String)>,
+    /// The items that the program's `read` takes.
+    pub input: Vec<String>,
+    /// The codes of warnings to leave out.
+    pub allow: Vec<String>,
+    /// Whether a warning refuses the program.
+    pub deny_warnings: bool,
+    pub(crate) settings: Vec<(String, String)>,
+    /// The program will not be run, so a library in which nothing runs is no error.
+    pub(crate) check_only: bool,
+    /// If given, `option` lines count only in the files at these positions.
+    pub(crate) trusted_options: Option<Vec<usize>>,
+}
+
+impl CompileOptions {
+    /// Fixes a setting, as in `set("atomicity", "statement")`. It wins over the program's `option` lines.
+    pub fn set(&mut self, name: &str, value: &str) -> Result<(), SettingError> {
+        Settings::default().set(name, value)?;
+        self.settings.retain(|(earlier, _)| earlier != name);
+        self.settings.push((name.to_owned(), value.to_owned()));
+        Ok(())
+    }
+}
+
+/// The [`Loader`] for programs that import no files. The built-in modules need no loader.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct NoImports;
+
+impl Loader for NoImports {
+    fn load(&mut self, _importer: &str, _path: &str) -> Result<(String, Vec<u8>), ImportError> {
+        Err("files cannot be imported here".to_owned())
+    }
+}
+
+/// A compiled program, with its settings and its input.
+#[derive(Debug)]
+pub struct Program {
+    pub(crate) runtime: Runtime,
+    warnings: Diagnostics,
+}
+
+impl Program {
+    /// What the compiler had to assume, and what looks like a mistake.
+    pub fn warnings(&self) -> &Diagnostics {
+        &self.warnings
+    }
+
+    /// The settings that it runs under.
+    pub fn settings(&self) -> Settings {
+        self.runtime.code.settings
+    }
+}
+
+/// Errors and warnings, in source order. Displaying them draws each one beside its source, in plain text.
+#[derive(Clone)]
+pub struct Diagnostics {
+    pub(crate) sources: Sources,
+    pub(crate) list: Vec<Diagnostic>,
+}
+
+/// One error or warning.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Message<'a> {
+    /// Whether it stops the program from running.
+    pub is_error: bool,
+    /// Its stable code, such as `E012`.
+    pub code: &'a str,
+    /// The name of its file.
+    pub file: &'a str,
+    /// From 1.
+    pub line: u32,
+    /// From 1, in characters.
+    pub column: u32,
+    /// What is wrong.
+    pub text: &'a str,
+    /// Why it matters and what to write.
+    pub help: &'a str,
+}
+
+impl Diagnostics {
+    /// Each error and warning.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = Message<'_>> {
+        self.list.iter().map(|diagnostic| {
+            let span = diagnostic.primary.span;
+            let place = self.sources.location(span);
+            Message {
+                is_error: diagnostic.is_error(),
+                code: diagnostic.code.id,
+                file: &self.sources.file(span.file).name,
+                line: place.line,
+                column: place.column,
+                text: &diagnostic.message,
+                help: &diagnostic.help,
+            }
+        })
+    }
+
+    pub(crate) fn render(&self, format: ErrorFormat, colour: bool) -> String {
+        self.list.iter().map(|one| diagnostic::render(one, &self.sources, format, colour)).collect()
+    }
+}
+
+impl fmt::Display for Diagnostics {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(&self.render(ErrorFormat::Plain, false))
+    }
+}
+
+impl fmt::Debug for Diagnostics {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_list().entries(self.iter()).finish()
+    }
+}
+
+impl std::error::Error for Diagnostics {}
+
+/// Compiles the files as one program. `loader` finds the files that they import.
+///
+/// # Panics
+///
+/// If the system refuses to start one more thread.
+pub fn compile(
+    files: &[Source],
+    options: &CompileOptions,
+    loader: &mut (dyn Loader + Send),
+) -> Result<Program, Diagnostics> {
+    on_deep_stack(|| compile_here(files, options, loader))
+}
+
+/// Runs work that recurses over a program's tree, whatever stack the caller has.
+pub(crate) fn on_deep_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+    std::thread::scope(|scope| {
+        let thread = std::thread::Builder::new().stack_size(COMPILER_STACK_BYTES).spawn_scoped(scope, work);
+        let result = thread.expect("the system starts a thread for the compiler").join();
+        result.unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    })
+}
+
+fn compile_here(files: &[Source], options: &CompileOptions, loader: &mut dyn Loader) -> Result<Program, Diagnostics> {
+    let (mut sources, mut roots, mut refusals) = (Sources::default(), Vec::new(), Vec::new());
+    let nothing = [Source::new("<no file>", "")];
+    for file in if files.is_empty() { &nothing } else { files } {
+        match sources.load(&file.name, &file.bytes) {
+            Ok(root) => roots.push(root),
+            Err(refusal) => refusals.push(refusal),
+        }
+    }
+    if !refusals.is_empty() {
+        return Err(Diagnostics { sources, list: refusals });
+    }
+    let trusted = options.trusted_options.as_ref();
+    let for_analysis = analysis::Options {
+        defines: options.defines.clone(),
+        settings: options.settings.clone(),
+        allow: options.allow.clone(),
+        deny_warnings: options.deny_warnings,
+        trusted_options: trusted.map(|positions| positions.iter().filter_map(|&at| roots.get(at).copied()).collect()),
+        check_only: options.check_only,
+    };
+    let Analysis { unit, diagnostics, .. } = analysis::analyse(&mut sources, &roots, &for_analysis, loader);
+    let diagnostics = Diagnostics { sources, list: diagnostics };
+    let Some(unit) = unit else { return Err(diagnostics) };
+    let code = crate::compile::compile(&unit, diagnostics.sources.clone(), options.input.clone());
+    Ok(Program { runtime: Runtime::new(code), warnings: diagnostics })
+}

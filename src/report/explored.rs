@@ -1,0 +1,101 @@
+//! The report of an exploration.
+
+use super::{Listing, Report, Request, Standing, assumptions, outcomes, story, verdicts, words};
+use crate::explore::{Exploration, Limit, Reduction};
+use crate::verdict::Verdict;
+use crate::vm::Runtime;
+
+impl Report {
+    pub fn of_exploration(runtime: &Runtime, found: &Exploration, request: Request<'_>) -> Report {
+        let (findings, limit) = (&found.findings, found.cut_short.filter(|limit| *limit != Limit::AllViolated));
+        let cases = story::cases(runtime, findings, request.most_steps);
+        let size = format!("{}, {}", words::count(found.states, "state"), words::count(found.transitions, "transition"));
+        let verdicts = verdicts::lines(findings, &cases, request, "no violation among the states that were seen");
+        let all_hold = findings.iter().all(|finding| finding.verdict == Verdict::Holds);
+        let otherwise = match limit {
+            Some(_) => "No verdict: the search was cut short, and found nothing required violated",
+            None if all_hold => "Every property that was checked holds",
+            None => "Every required property holds",
+        };
+        let is_partial = found.more_outcomes || found.cut_short.is_some();
+        Report {
+            title: request.title.to_owned(),
+            summary: match found.cut_short {
+                None => format!("every interleaving explored ({size})"),
+                Some(Limit::AllViolated) => format!("explored until every property was violated ({size})"),
+                Some(_) => format!("exploration cut short ({size})"),
+            },
+            assumptions: assumptions::of(&runtime.code, findings),
+            notes: limit.map(|limit| cut_short(found, limit)).into_iter().chain(reductions(&found.reductions)).collect(),
+            histogram: Vec::new(),
+            listings: Vec::from_iter(outcomes::listing(&found.finals, &found.outputs, is_partial)),
+            conclusion: verdicts::conclusion(findings, otherwise),
+            standing: Standing::of_exploration(found),
+            verdicts,
+            cases,
+        }
+    }
+
+    /// Adds what `--stats` shows.
+    pub fn add_statistics(&mut self, found: &Exploration) {
+        let statistics = &found.statistics;
+        let per_state = statistics.bytes as f64 / found.states.max(1) as f64;
+        let rows = [
+            ("states", words::number(found.states)),
+            ("transitions", words::number(found.transitions)),
+            ("depth", words::count(statistics.depth, "step")),
+            ("a packed state", words::count(statistics.state_bits.into(), "bit")),
+            ("memory", format!("{}, or {per_state:.1} bytes a state", words::bytes(statistics.bytes))),
+        ];
+        let rows = rows.map(|(name, value)| (name.to_owned(), value)).to_vec();
+        self.listings.push(Listing { title: "Statistics".to_owned(), rows });
+        let parts = statistics.parts.iter().filter(|(_, values)| *values > 1);
+        let rows = outcomes::shortened(parts.map(|(name, values)| (name.clone(), words::count(*values, "value"))).collect());
+        let title = "What makes the states many (a process's value is its place and its locals)".to_owned();
+        self.listings.extend((!rows.is_empty()).then_some(Listing { title, rows }));
+    }
+}
+
+impl Standing {
+    pub fn of_exploration(found: &Exploration) -> Standing {
+        Standing::of(&found.findings, found.cut_short.is_some())
+    }
+}
+
+fn cut_short(found: &Exploration, limit: Limit) -> String {
+    let why = match limit {
+        Limit::States(states) => format!("at the limit of {} (--max-states)", words::count(states, "state")),
+        Limit::Memory(bytes) => format!("at the limit of {} of memory (--max-memory)", words::bytes(bytes)),
+        Limit::Time => "when its time ran out (--max-time)".to_owned(),
+        Limit::Processes(most) => format!("because it can follow at most {}", words::count(most, "process")),
+        Limit::Choices(most) => format!("because one step can go more than {}", words::count(most, "way")),
+        Limit::Values(bytes) => format!("because the distinct values of variables, queues and locals passed {}", words::bytes(bytes)),
+        Limit::Stopped | Limit::AllViolated => "because it was interrupted".to_owned(),
+    };
+    let mut note = format!("The search stopped {why}.");
+    if found.findings.iter().any(|finding| finding.verdict == Verdict::Unknown) {
+        note += " What is unknown may still be violated in a state that it did not reach.";
+    }
+    if !found.growing.is_empty() {
+        let growing = words::they(found.growing.iter().map(|name| format!("`{name}`")), "keeps", "keep");
+        note += &format!(" {growing} growing, so the states may never run out: set a bound, or count modulo a small number.");
+    } else if matches!(limit, Limit::States(_) | Limit::Memory(_) | Limit::Time) {
+        note += " Raise the limit, make the program smaller, or ask for less with --check; --stats shows what is large.";
+    }
+    note
+}
+
+pub(super) fn reduction_words(reduction: &Reduction) -> String {
+    match reduction {
+        Reduction::LocalSteps => "steps that touch nothing shared are taken at once".to_owned(),
+        Reduction::EarlyUps => "an up on a semaphore is taken at once".to_owned(),
+        Reduction::Symmetry(groups) => {
+            Vec::from_iter(groups.iter().map(|group| format!("{} are interchangeable", words::and(group)))).join("; ")
+        }
+    }
+}
+
+fn reductions(reductions: &[Reduction]) -> Option<String> {
+    let applied = Vec::from_iter(reductions.iter().map(reduction_words)).join("; ");
+    (!applied.is_empty()).then(|| format!("Reductions, which change no verdict (--no-reduce turns them off): {applied}."))
+}

@@ -1,0 +1,94 @@
+//! The statement that a process stands at.
+
+use std::fmt;
+use std::path::Path;
+
+use crate::bytecode::Code;
+use crate::report::words;
+use crate::source::{FileId, Span};
+use crate::vm::Process;
+
+/// An atomic action can be a page long, and its beginning is enough to know it by.
+const MAX_STATEMENT_COLUMNS: usize = 72;
+
+/// A statement and where it is.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Place {
+    pub span: Span,
+    /// The name of its file, unless that is the program's first.
+    pub file: Option<String>,
+    pub line: u32,
+    pub label: Option<String>,
+    /// On one line.
+    pub statement: String,
+}
+
+impl Place {
+    pub fn of_span(code: &Code, span: Span) -> Place {
+        let text = code.sources.text(span).lines().take(MAX_STATEMENT_COLUMNS).map(without_comment);
+        Place {
+            span,
+            file: (span.file != FileId(0)).then(|| code.sources.file(span.file).name.clone()),
+            line: code.sources.location(span).line,
+            label: None,
+            statement: words::clipped(&words::one_line(&Vec::from_iter(text).join(" ")), MAX_STATEMENT_COLUMNS),
+        }
+    }
+
+    pub fn at(code: &Code, pc: u32) -> Place {
+        let site = code.site(pc);
+        Place { label: site.label.clone(), ..Place::of_span(code, site.span) }
+    }
+
+    /// The instruction whose statement a process is shown at. A function's header, where a monitor is entered and
+    /// left, is shown as its call.
+    pub fn shown_pc(code: &Code, process: &Process) -> u32 {
+        let mut calls = process.frames().rev().map(|frame| frame.pc);
+        calls.find(|&pc| code.site(pc).span != code.function_at(pc).span).unwrap_or(process.place())
+    }
+
+    /// Where a process stands in what the user wrote: inside a built-in module, that is the call into it.
+    pub fn in_own_code(code: &Code, process: &Process) -> Place {
+        let is_own = |pc: &u32| {
+            let span = code.site(*pc).span;
+            span != code.function_at(*pc).span && !code.sources.file(span.file).built_in
+        };
+        Place::at(code, process.frames().rev().map(|frame| frame.pc).find(is_own).unwrap_or(process.place()))
+    }
+
+    /// What a table puts before the statement: "p3", "12" or "locks:12".
+    pub fn tag(&self) -> String {
+        match (&self.label, self.file_stem()) {
+            (Some(label), _) => label.clone(),
+            (None, Some(file)) => format!("{file}:{}", self.line),
+            (None, None) => self.line.to_string(),
+        }
+    }
+
+    /// With its statement: "line 12, `down(s)`".
+    pub fn in_full(&self) -> String {
+        format!("{self}, `{}`", self.statement)
+    }
+
+    fn file_stem(&self) -> Option<String> {
+        Some(Path::new(self.file.as_ref()?).file_stem()?.to_string_lossy().into_owned())
+    }
+}
+
+/// As a sentence names it: "p3", "line 12" or "line 12 of locks".
+impl fmt::Display for Place {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match (&self.label, self.file_stem()) {
+            (Some(label), _) => out.write_str(label),
+            (None, Some(file)) => write!(out, "line {} of {file}", self.line),
+            (None, None) => write!(out, "line {}", self.line),
+        }
+    }
+}
+
+/// Joined to the next line, a comment would seem to swallow it.
+fn without_comment(line: &str) -> &str {
+    let mut starts = line.match_indices("//").chain(line.match_indices('#')).map(|(at, _)| at);
+    let outside_text = |at: &usize| line[..*at].matches(['"', '\'', '“', '”']).count().is_multiple_of(2);
+    starts.find(outside_text).map_or(line, |at| &line[..at])
+}

@@ -1,0 +1,147 @@
+//! Violations told as a scenario and a few sentences in the program's own names.
+
+mod deadlock;
+mod liveness;
+mod rehearsal;
+mod safety;
+mod waits;
+
+pub use safety::failure_words;
+pub use waits::{Reason, Tie, WaitGraph, Waiter};
+
+use super::state::{Names, Place};
+use super::trace::{Script, Table, Trace, Walk};
+use super::words;
+use crate::verdict::{Cause, Finding, Property, Scenario, Verdict};
+use crate::vm::Runtime;
+
+/// One scenario, and all that it shows.
+#[derive(Clone, Debug)]
+pub struct Case {
+    /// Such as "deadlock" or "a race condition".
+    pub title: String,
+    /// The properties that it violates, each with a phrase for its line of the report.
+    pub violates: Vec<(Property, String)>,
+    pub table: Table,
+    /// For a deadlock.
+    pub waits: Option<WaitGraph>,
+    pub explanation: Vec<String>,
+    /// The run that the table shows.
+    pub scenario: Scenario,
+}
+
+/// What one cause comes to.
+struct Story {
+    title: String,
+    headline: String,
+    sentences: Vec<String>,
+    waits: Option<WaitGraph>,
+}
+
+/// A case for each distinct scenario among the violations; those that set the exit status come first.
+pub fn cases(runtime: &Runtime, findings: &[Finding], most_steps: usize) -> Vec<Case> {
+    let mut groups: Vec<Vec<&Finding>> = Vec::new();
+    for finding in findings.iter().filter(|finding| finding.violation.is_some()) {
+        let is_race = |finding: &Finding| finding.property == Property::Determinism;
+        let shares = |first: &Finding| first.scenario() == finding.scenario() && !is_race(first) && !is_race(finding);
+        match groups.iter_mut().find(|group| shares(group[0])) {
+            Some(group) => group.push(finding),
+            None => groups.push(vec![finding]),
+        }
+    }
+    groups.sort_by_key(|group| !group.iter().any(|finding| finding.required));
+    let nobody_starves = findings.iter().any(|it| (it.property, it.verdict) == (Property::StarvationFreedom, Verdict::Holds));
+    groups.iter().filter_map(|group| Case::of(runtime, group, most_steps, nobody_starves)).collect()
+}
+
+impl Case {
+    /// A run that violates nothing.
+    pub fn plain(runtime: &Runtime, scenario: &Scenario, most_steps: usize) -> Option<Case> {
+        let table = Trace::of(runtime, Script { scenario, aftermath: &[], most_steps })?.table;
+        let (title, scenario) = ("the run".to_owned(), scenario.clone());
+        Some(Case { title, violates: Vec::new(), table, waits: None, explanation: Vec::new(), scenario })
+    }
+
+    fn of(runtime: &Runtime, group: &[&Finding], most_steps: usize, nobody_starves: bool) -> Option<Case> {
+        let violations = || group.iter().filter_map(|finding| Some((finding.property, finding.violation.as_ref()?)));
+        let (_, first) = violations().next()?;
+        let (scenario, other_end) = match &first.cause {
+            Cause::Race(other) => more_telling(runtime, &first.scenario, other).map(|(run, end)| (run, Some(end)))?,
+            _ => (&first.scenario, None),
+        };
+        let aftermath = violations().find_map(|(_, violation)| match &violation.cause {
+            Cause::Deadlock { aftermath, .. } => Some(&aftermath[..]),
+            _ => None,
+        });
+        let trace = Trace::of(runtime, Script { scenario, aftermath: aftermath.unwrap_or_default(), most_steps })?;
+        let (mut stories, mut violates) = (Vec::<(&Cause, Story)>::new(), Vec::new());
+        for (property, violation) in violations() {
+            if let Some((cause, story)) = stories.iter().find(|(cause, _)| **cause == violation.cause) {
+                violates.push((property, consequence(property, cause, story)));
+                continue;
+            }
+            let story = match &violation.cause {
+                Cause::Failure => safety::failure(&trace.walk)?,
+                Cause::Exclusion(one, other) => safety::exclusion(&trace.walk, *one, *other),
+                Cause::Race(_) => safety::race(&trace.walk, other_end.as_ref()?),
+                Cause::Deadlock { stalled, .. } => deadlock::tell(&trace.walk, stalled),
+                Cause::Stall(victim) => liveness::stall(&trace, *victim, property),
+                Cause::Overtaking(victim) => liveness::overtaking(&trace, *victim, nobody_starves),
+                Cause::Endless => liveness::endless(&trace),
+                Cause::Claim(index) => liveness::claim(&trace, *index),
+            };
+            violates.push((property, story.headline.clone()));
+            stories.push((&violation.cause, story));
+        }
+        // One run is explained once: by its first cause, and by what each other cause says first.
+        let mut stories = stories.into_iter().map(|(_, story)| story);
+        let Story { title, sentences: mut explanation, mut waits, .. } = stories.next()?;
+        for story in stories {
+            explanation.extend(story.sentences.into_iter().take(1).filter(|it| !explanation.contains(it)).collect::<Vec<_>>());
+            waits = waits.or(story.waits);
+        }
+        explanation.retain(|sentence| !sentence.is_empty());
+        Some(Case { title, violates, table: trace.table, waits, explanation, scenario: scenario.clone() })
+    }
+}
+
+/// The phrase for a property that a cause violates after it has been told for another.
+fn consequence(property: Property, cause: &Cause, story: &Story) -> String {
+    let event = match cause {
+        Cause::Failure => "a run that fails".to_owned(),
+        _ if story.title.contains("lock") => format!("the {}", story.title),
+        _ => "the same run".to_owned(),
+    };
+    match property {
+        Property::Progress => format!("in {event} nobody gets inside"),
+        Property::NoUnnecessaryDelay => format!("in {event} one is kept out while nobody else wants in"),
+        Property::StarvationFreedom => format!("in {event} a process waits for ever"),
+        Property::Termination if *cause == Cause::Failure => "a run that fails does not reach the end".to_owned(),
+        Property::Termination => format!("in {event} the program never ends"),
+        Property::Claims => format!("in {event} a claim never comes true"),
+        _ => story.headline.clone(),
+    }
+}
+
+/// Of a race's two runs, the one that shows how it goes wrong, and how the other ends.
+fn more_telling<'s>(runtime: &Runtime, one: &'s Scenario, other: &'s Scenario) -> Option<(&'s Scenario, safety::End)> {
+    let judge = |scenario: &Scenario| {
+        let mut walk = Walk::start(runtime, &scenario.start, Names::default())?;
+        scenario.moves.iter().try_for_each(|step| walk.take(step).map(drop))?;
+        let switches = scenario.moves.windows(2).filter(|pair| pair[0].actor != pair[1].actor).count();
+        Some(((!walk.history.lost_updates.is_empty(), switches), safety::End::of(&walk)))
+    };
+    let ((first, first_end), (second, second_end)) = (judge(one)?, judge(other)?);
+    Some(if first >= second { (one, second_end) } else { (other, first_end) })
+}
+
+/// A sentence on the processes that have crashed, if any has.
+fn crashes(walk: &Walk<'_>) -> Option<String> {
+    let scene = walk.scene();
+    let crashed = walk.history.pasts.iter().filter_map(|(&pid, past)| {
+        let (step, place) = (past.crashed?, Place::in_own_code(scene.code, scene.state.process(pid)?));
+        Some(format!("{} crashed at step {step}, before {}", scene.process(pid), place.in_full()))
+    });
+    let crashes = Some(words::and(crashed)).filter(|crashes| !crashes.is_empty())?;
+    Some(format!("{crashes}, and a crashed process gives nothing back."))
+}

@@ -1,0 +1,143 @@
+//! Runs one process by itself on a copy of the state, to see what it waits for and what it would do if let through.
+
+use std::collections::BTreeMap;
+
+use indexmap::IndexSet;
+
+use crate::bytecode::{Builtin, Instruction, ObjectId};
+use crate::report::state::Subject;
+use crate::report::trace::{History, Target};
+use crate::vm::primitives::{Primitive, SemaphoreKind};
+use crate::vm::{Actor, Effects, Event, Machine, Odometer, Outcome, Pid, Status, Store, Wait};
+
+/// Enough for a few turns of any loop that a course writes.
+const STEPS: usize = 200;
+
+/// What keeps a process that is not queued anywhere from going on.
+#[derive(Debug, Default)]
+pub struct Obstacle {
+    /// What it looks at while it waits.
+    pub watches: IndexSet<Subject>,
+    /// The semaphore without a queue that it cannot take.
+    pub semaphore: Option<ObjectId>,
+    /// It takes steps, in a loop.
+    pub spins: bool,
+}
+
+fn step(machine: &mut Machine<'_>, pid: Pid, effects: &mut Effects) -> Outcome {
+    machine.state.kernel.uninterrupted = None;
+    machine.step(Actor::Process(pid), &mut Odometer::default(), effects)
+}
+
+fn own_events(effects: &Effects, pid: Pid) -> impl Iterator<Item = &Event> {
+    effects.events.iter().filter(move |(whose, _)| *whose == pid).map(|(_, event)| event)
+}
+
+fn refused_semaphore(effects: &Effects) -> Option<ObjectId> {
+    match effects.events.last()? {
+        (_, Event::Down(semaphore)) => Some(*semaphore),
+        _ => None,
+    }
+}
+
+pub fn obstacle(machine: &Machine<'_>, pid: Pid) -> Obstacle {
+    let (mut machine, mut effects, mut obstacle) = (machine.clone(), Effects::default(), Obstacle::default());
+    let objects = machine.state.heap.len() as u32;
+    for taken in 0..STEPS {
+        let outcome = step(&mut machine, pid, &mut effects);
+        if outcome == Outcome::Unable && taken > 0 {
+            break;
+        }
+        for event in own_events(&effects, pid) {
+            obstacle.watches.extend(match *event {
+                Event::Read(at, _) if at.home.object().is_none_or(|it| it.0 < objects) => Some(Subject::Cell(at.into())),
+                Event::Used(object) if object.0 < objects => Some(Subject::Primitive(object)),
+                _ => None,
+            });
+        }
+        obstacle.spins = outcome != Outcome::Unable;
+        obstacle.semaphore = refused_semaphore(&effects).filter(|_| !obstacle.spins);
+        if outcome != Outcome::Moved || own_events(&effects, pid).any(Event::is_advance) {
+            break;
+        }
+    }
+    obstacle
+}
+
+/// What a process would signal, send or wake if nothing held it up. Giving back what it holds does not count.
+pub fn gifts(machine: &Machine<'_>, history: &History, pid: Pid) -> IndexSet<Target> {
+    let (mut machine, mut effects, mut gifts) = (machine.clone(), Effects::default(), IndexSet::new());
+    let mut held: BTreeMap<ObjectId, i64> =
+        history.taken.iter().filter(|((_, by), _)| *by == pid).map(|(&(semaphore, _), &count)| (semaphore, count)).collect();
+    for _ in 0..STEPS {
+        let_through(&mut machine, pid);
+        let sends = is_at_send(&machine, pid);
+        let outcome = step(&mut machine, pid, &mut effects);
+        match (outcome, refused_semaphore(&effects)) {
+            (Outcome::Moved, _) => {}
+            (Outcome::Unable, Some(semaphore)) => {
+                if let Primitive::Semaphore(semaphore) = machine.state.primitive(semaphore) {
+                    semaphore.units = 1;
+                }
+                continue;
+            }
+            _ => break,
+        }
+        for event in own_events(&effects, pid) {
+            match *event {
+                Event::Down(semaphore) => *held.entry(semaphore).or_default() += 1,
+                Event::Up { semaphore, .. } => {
+                    let count = held.entry(semaphore).or_default();
+                    gifts.extend((*count <= 0).then_some(Target::Object(semaphore)));
+                    *count -= 1;
+                }
+                Event::Signalled { condition, .. } => drop(gifts.insert(Target::Object(condition))),
+                Event::Used(channel) if sends => drop(gifts.insert(Target::Object(channel))),
+                Event::Wakeup { target: other, .. } | Event::Woke(other) => drop(gifts.insert(Target::Sleeper(other))),
+                _ => {}
+            }
+        }
+    }
+    gifts
+}
+
+/// Whether a process's present statement sends on a channel.
+fn is_at_send(machine: &Machine<'_>, pid: Pid) -> bool {
+    let (code, Some(process)) = (machine.code(), machine.state.process(pid)) else { return false };
+    let rest = (process.pc..code.function_at(process.pc).code.end).take_while(|&pc| code.origin(pc).site == code.origin(process.pc).site);
+    rest.map(|pc| code.instructions[pc as usize]).any(|it| matches!(it, Instruction::Builtin { op: Builtin::Send, .. }))
+}
+
+/// Takes a blocked process out of its queue, and hands it what it waited for.
+fn let_through(machine: &mut Machine<'_>, pid: Pid) {
+    let (code, state) = (machine.code(), &mut machine.state);
+    let Some(process) = state.process(pid) else { return };
+    let Status::Blocked(wait) = process.status else { return };
+    let (queue, lock) = match wait {
+        Wait::Down(object) | Wait::Up(object) | Wait::Channel(object) => (Some(object), None),
+        Wait::Entry(lock) | Wait::Urgent(lock) => (None, Some(lock)),
+        Wait::Condition(condition) => (Some(condition), process.monitors.last().map(|hold| hold.lock)),
+        Wait::Message(_) | Wait::Delivery(_) | Wait::Wakeup => (None, None),
+    };
+    let leave = |queue: &mut Vec<Pid>| queue.retain(|&other| other != pid);
+    for object in queue.into_iter().chain(lock) {
+        match state.primitive(object) {
+            Primitive::Semaphore(semaphore) => {
+                [&mut semaphore.waiting, &mut semaphore.giving].into_iter().for_each(leave);
+                semaphore.owner = (semaphore.kind == SemaphoreKind::Mutex).then_some(pid);
+            }
+            Primitive::Lock(lock) => {
+                [&mut lock.entry, &mut lock.urgent].into_iter().for_each(leave);
+                lock.owner = Some(pid);
+            }
+            Primitive::Condition(condition) => leave(&mut condition.waiting),
+            Primitive::Channel(channel) => channel.receivers.retain(|receiver| receiver.0 != pid),
+            Primitive::Container(_) | Primitive::Freed => {}
+        }
+    }
+    let port = state.port(pid);
+    (port.suspended, port.receiving) = (false, None);
+    if let Some(process) = Store::process(state, pid) {
+        process.wake(code, &[]);
+    }
+}

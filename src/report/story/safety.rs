@@ -1,0 +1,172 @@
+//! Failed assertions, two processes inside, and races.
+
+use super::{Story, crashes};
+use crate::report::state::{Place, Scene};
+use crate::report::trace::{LostUpdate, Read, Walk};
+use crate::report::words;
+use crate::settings::Signal;
+use crate::verdict::{Finals, finals_of};
+use crate::vm::{Failure, Fault, Pid};
+
+/// How many of the reads that let a process in are told.
+const MAX_READS_TOLD: usize = 2;
+const MAX_OUTPUT_COLUMNS: usize = 60;
+
+/// "q fails at line 7, `assert(n > 0)`: the assertion is false".
+pub fn failure_words(scene: Scene<'_>, failure: &Failure) -> String {
+    let place = match failure.process {
+        Some(_) => Place::at(scene.code, failure.pc),
+        None => Place::of_span(scene.code, failure.span(scene.code)),
+    };
+    let fault = words::clipped(&failure.fault.to_string(), 400);
+    match (failure.process, &failure.fault) {
+        (_, Fault::Invariant(_)) => format!("the invariant at {}, is false", place.in_full()),
+        (Some(pid), _) => format!("{} fails at {}: {fault}", scene.process(pid), place.in_full()),
+        (None, _) => format!("{}, fails: {fault}", place.in_full()),
+    }
+}
+
+pub fn failure(walk: &Walk<'_>) -> Option<Story> {
+    let (scene, failure) = (walk.scene(), walk.replay.failure.as_deref()?);
+    let place = Place::of_span(scene.code, failure.span(scene.code));
+    let (title, headline) = match &failure.fault {
+        Fault::Assertion(_) => ("a failed assertion", format!("the assertion at {place} can fail")),
+        Fault::Invariant(_) => ("a broken invariant", format!("the invariant at {place} can be false")),
+        fault => ("a fault", format!("at {place}, {}", words::clipped(&fault.to_string(), 120))),
+    };
+    let when = match walk.replay.steps_taken {
+        0 => "Before any step".to_owned(),
+        step => format!("At step {step}"),
+    };
+    let mut sentences = vec![format!("{when}, {}.", failure_words(scene, failure).trim_end_matches('.'))];
+    let text = Place::at(scene.code, failure.pc).statement + " " + &place.statement;
+    let mut updates = walk.history.lost_updates.iter();
+    let update = updates.find(|(at, _)| words::mentions(&text, scene.cell(**at).split('[').next().unwrap_or_default()));
+    sentences.extend(update.map(|(_, update)| lost_update(scene, update)));
+    sentences.extend(failure.process.and_then(|pid| overtaken_in_monitor(walk, pid)));
+    sentences.extend(walk.history.pasts.iter().find_map(|(&pid, past)| past.reads.iter().find_map(|read| stale(scene, pid, read))));
+    sentences.extend(crashes(walk));
+    Some(Story { title: title.to_owned(), headline, sentences, waits: None })
+}
+
+fn overtaken_in_monitor(walk: &Walk<'_>, pid: Pid) -> Option<String> {
+    let scene = walk.scene();
+    let (condition, waited) = walk.history.pasts.get(&pid)?.waited?;
+    let entry = walk.history.last_entries.get(&scene.state.process(pid)?.monitors.last()?.lock)?;
+    (scene.code.settings.signal == Signal::Continue && entry.step > waited).then(|| {
+        format!(
+            "{} had waited on `{}`. Under signal-and-continue others can use the monitor between the signal and its \
+             return, so what it waited for may be false again: a wait belongs in a `while`.",
+            scene.process(pid),
+            scene.object(condition)
+        )
+    })
+}
+
+fn stale(scene: Scene<'_>, reader: Pid, read: &Read) -> Option<String> {
+    let (writer, value) = read.missed?;
+    Some(format!(
+        "At step {} {} read `{}`, because {}'s write of {} was still in its store buffer.",
+        read.step,
+        scene.process(reader),
+        scene.equation(read.at, read.value),
+        scene.process(writer),
+        scene.value_in(read.at, value)
+    ))
+}
+
+fn lost_update(scene: Scene<'_>, LostUpdate { read, lost, overwrite }: &LostUpdate) -> String {
+    let (slow, fast) = (scene.process(overwrite.deed.by), scene.process(lost.deed.by));
+    format!(
+        "An update is lost: {slow} reads `{}` at step {}, {fast} writes {} at step {}, and at step {} {slow} writes {} \
+         without having seen that.",
+        scene.equation(read.at, read.value),
+        read.step,
+        scene.value_in(read.at, lost.value),
+        lost.deed.step,
+        overwrite.deed.step,
+        scene.value_in(read.at, overwrite.value)
+    )
+}
+
+pub fn exclusion(walk: &Walk<'_>, one: Pid, other: Pid) -> Story {
+    let scene = walk.scene();
+    let mut pair = [one, other];
+    pair.sort_by_key(|pid| walk.history.pasts.get(pid).and_then(|past| past.got_inside));
+    let names = words::and([one, other].map(|pid| scene.process(pid)));
+    let mut sentences = vec![match walk.replay.steps_taken {
+        0 => format!("{names} both start inside the critical section: nothing stands before it."),
+        step => format!("After step {step}, {names} are both inside the critical section."),
+    }];
+    sentences.extend(pair.into_iter().filter_map(|pid| way_in(walk, pid)));
+    if pair.iter().any(|&pid| walk.history.reads_of(pid).iter().any(|read| read.missed.is_some())) {
+        sentences.push("A `fence()` between a process's writes and its reads drains its buffer first.".to_owned());
+    }
+    sentences.extend(crashes(walk));
+    let headline = format!("{names} can be inside at the same time");
+    Story { title: "two processes inside".to_owned(), headline, sentences, waits: None }
+}
+
+/// What a process saw that let it in.
+fn way_in(walk: &Walk<'_>, pid: Pid) -> Option<String> {
+    let (scene, reads) = (walk.scene(), walk.history.reads_of(pid));
+    if let Some(sentence) = reads.iter().rev().find_map(|read| stale(scene, pid, read)) {
+        return Some(sentence);
+    }
+    let too_late = |read: &Read| {
+        let write = read.overwritten?;
+        Some(format!(
+            "{} read `{}` at step {}, before {} made it {} at step {}.",
+            scene.process(pid),
+            scene.equation(read.at, read.value),
+            read.step,
+            scene.process(write.deed.by),
+            scene.value_in(read.at, write.value),
+            write.deed.step
+        ))
+    };
+    reads.iter().rev().find_map(too_late).or_else(|| {
+        let last = &reads[reads.len().saturating_sub(MAX_READS_TOLD)..];
+        let seen = last.iter().map(|read| format!("`{}` at step {}", scene.equation(read.at, read.value), read.step));
+        (!last.is_empty()).then(|| format!("{} went in after it read {}.", scene.process(pid), words::and(seen)))
+    })
+}
+
+/// How a run ends.
+pub struct End {
+    finals: Finals,
+    output: String,
+}
+
+impl End {
+    pub fn of(walk: &Walk<'_>) -> End {
+        End { finals: finals_of(walk.code(), &walk.replay.machine.state), output: walk.output.clone() }
+    }
+
+    /// What sets it apart from the other: "ends with `n = 1` and prints "1"".
+    fn beside(&self, other: &End) -> String {
+        let differing = self.finals.iter().filter(|entry| !other.finals.contains(entry));
+        let values = words::and(differing.map(|(name, value)| format!("`{name} = {}`", words::clipped(&value.to_string(), 60))));
+        let ends = (!values.is_empty()).then(|| format!("ends with {values}"));
+        let prints = (self.output != other.output).then(|| match self.output.is_empty() {
+            true => "prints nothing".to_owned(),
+            false => format!("prints {}", words::quoted(&self.output, MAX_OUTPUT_COLUMNS)),
+        });
+        words::and(ends.into_iter().chain(prints))
+    }
+}
+
+pub fn race(walk: &Walk<'_>, other: &End) -> Story {
+    let (scene, end) = (walk.scene(), End::of(walk));
+    let mut sentences = vec![format!("This run {}; another {}.", end.beside(other), other.beside(&end))];
+    sentences.extend(walk.history.lost_updates.values().min_by_key(|it| it.overwrite.deed.step).map(|it| lost_update(scene, it)));
+    sentences.extend(walk.history.pasts.iter().flat_map(|(&pid, past)| past.reads.iter().find_map(|read| stale(scene, pid, read))).take(2));
+    let differing = end.finals.iter().filter(|entry| !other.finals.contains(entry)).map(|(name, _)| format!("`{name}`"));
+    let what = differing.chain((end.output != other.output).then(|| "the output".to_owned()));
+    let (title, cause) = match scene.code.branches.is_empty() {
+        true => ("runs that end differently", "the choices made"),
+        false => ("a race condition", "how the run goes"),
+    };
+    let headline = format!("{} on {cause}", words::they(what, "depends", "depend"));
+    Story { title: title.to_owned(), headline, sentences, waits: None }
+}

@@ -1,0 +1,195 @@
+//! Draws a scenario table. Where it would be too wide, the processes share one column, or the variables do.
+
+use anstyle::Style;
+
+use super::page::{BAD, CHANGED, FAINT, Line, PLAIN, Page, REMARK, STRONG, block, line_width, natural_width};
+use crate::report::trace::{Cell, Divider, Row, Step, Table};
+use crate::report::{WIDTH, words};
+
+const INDENT: usize = 2;
+const SEPARATOR: &str = " │ ";
+const SEPARATOR_WIDTH: usize = 3;
+/// Narrower than these, text is broken too often to be read.
+const LEAST_STATEMENT: usize = 21;
+const LEAST_SHARED_COLUMN: usize = 28;
+const MOST_NAME: usize = 24;
+const MOST_VALUE: usize = 28;
+const MARK: &str = "*";
+
+#[derive(Clone, Copy)]
+struct Layout {
+    column_for_each_process: bool,
+    column_for_each_variable: bool,
+}
+
+/// From the textbook's to the narrowest, which always fits.
+const LAYOUTS: [Layout; 4] = [
+    Layout { column_for_each_process: true, column_for_each_variable: true },
+    Layout { column_for_each_process: false, column_for_each_variable: true },
+    Layout { column_for_each_process: true, column_for_each_variable: false },
+    Layout { column_for_each_process: false, column_for_each_variable: false },
+];
+
+#[derive(Clone, Copy)]
+enum Content {
+    Number,
+    /// The steps of this process, or of all.
+    Steps(Option<usize>),
+    ProcessName,
+    Variable(usize),
+    Changes,
+}
+
+struct Column {
+    content: Content,
+    heading: String,
+    width: usize,
+    /// What it would take to wrap nothing.
+    wanted: usize,
+}
+
+pub fn draw(page: &mut Page, table: &Table) {
+    let fitted = LAYOUTS.into_iter().map(|layout| fit(columns(table, layout)));
+    let mut fitted = fitted.skip_while(|columns| total_width(columns) > WIDTH - INDENT);
+    let Some(columns) = fitted.next() else { return };
+    let has_changes = columns.iter().any(|column| matches!(column.content, Content::Changes));
+    let draw_row = |page: &mut Page, cell: &dyn Fn(&Column) -> Vec<Line>| {
+        page.row(INDENT, columns.iter().map(|column| (column.width, cell(column))).collect(), SEPARATOR);
+    };
+    draw_row(page, &|column| block(STRONG, &column.heading, column.width));
+    let rules = Vec::from_iter(columns.iter().map(|column| "─".repeat(column.width)));
+    page.line(vec![(PLAIN, " ".repeat(INDENT)), (FAINT, rules.join("─┼─"))]);
+    if !table.variables.is_empty() {
+        draw_row(page, &|column| start_cell(table, column));
+    }
+    for row in &table.rows {
+        match row {
+            Row::Step(step) => draw_row(page, &|column| step_cell(table, step, column)),
+            Row::Divider(divider) => draw_divider(page, *divider, total_width(&columns)),
+        }
+    }
+    let is_marked = !has_changes && table.steps().flat_map(|step| &step.after.cells).any(|cell| cell.changed);
+    let legend = is_marked.then_some("* marks a change.").into_iter().chain(table.legend());
+    page.paragraph(INDENT, FAINT, &Vec::from_iter(legend).join(" "));
+}
+
+fn draw_divider(page: &mut Page, divider: Divider, width: usize) {
+    let (stroke, style) = if matches!(divider, Divider::Skipped(_)) { ("┄", FAINT) } else { ("═", STRONG) };
+    let text = format!(" {} ", divider.words());
+    let rest = width.saturating_sub(words::width(&text) + 3).max(3);
+    page.line(vec![(PLAIN, " ".repeat(INDENT)), (FAINT, stroke.repeat(3)), (style, text), (FAINT, stroke.repeat(rest))]);
+}
+
+fn total_width(columns: &[Column]) -> usize {
+    columns.iter().map(|column| column.width + SEPARATOR_WIDTH).sum::<usize>() - SEPARATOR_WIDTH
+}
+
+/// Each at the least width that will do.
+fn columns(table: &Table, layout: Layout) -> Vec<Column> {
+    let mut contents = vec![(Content::Number, "step".to_owned())];
+    if layout.column_for_each_process {
+        contents.extend(table.processes.iter().enumerate().map(|(index, name)| (Content::Steps(Some(index)), name.clone())));
+    } else {
+        contents.extend([(Content::ProcessName, "process".to_owned()), (Content::Steps(None), "statement".to_owned())]);
+    }
+    if layout.column_for_each_variable {
+        contents.extend(table.variables.iter().enumerate().map(|(index, it)| (Content::Variable(index), it.name.clone())));
+    } else if !table.variables.is_empty() {
+        contents.push((Content::Changes, "what changes".to_owned()));
+    }
+    let column = |(content, heading): (Content, String)| {
+        let unbounded = Column { content, heading, width: usize::MAX, wanted: 0 };
+        let lines = table.steps().flat_map(|step| step_cell(table, step, &unbounded));
+        let start = start_cell(table, &unbounded).into_iter().filter(|_| !matches!(content, Content::Changes));
+        let wanted = lines.chain(start).map(|line| line_width(&line)).fold(natural_width(&unbounded.heading), usize::max);
+        let (wanted, least) = match content {
+            Content::Number => (wanted, wanted),
+            Content::ProcessName => (wanted, MOST_NAME),
+            Content::Variable(_) => (wanted, MOST_VALUE),
+            Content::Steps(Some(_)) => (wanted, LEAST_STATEMENT),
+            Content::Steps(None) => (wanted, LEAST_SHARED_COLUMN),
+            Content::Changes => (wanted.max(LEAST_SHARED_COLUMN), LEAST_SHARED_COLUMN),
+        };
+        Column { width: wanted.min(least), wanted, ..unbounded }
+    };
+    contents.into_iter().take(WIDTH).map(column).collect()
+}
+
+/// Gives the room that is left to the narrowest of the columns that want more.
+fn fit(mut columns: Vec<Column>) -> Vec<Column> {
+    for _ in total_width(&columns)..WIDTH - INDENT {
+        if let Some(column) = columns.iter_mut().filter(|it| it.width < it.wanted).min_by_key(|it| it.width) {
+            column.width += 1;
+        }
+    }
+    columns
+}
+
+fn start_cell(table: &Table, column: &Column) -> Vec<Line> {
+    match column.content {
+        Content::Number => block(FAINT, "start", column.width),
+        Content::Variable(index) => block(PLAIN, &table.start.cells[index].text, column.width),
+        Content::Changes => equations(table, &table.start.cells, |cell| !cell.text.is_empty(), PLAIN, column.width),
+        Content::Steps(_) | Content::ProcessName => Vec::new(),
+    }
+}
+
+fn step_cell(table: &Table, step: &Step, column: &Column) -> Vec<Line> {
+    let width = column.width;
+    match column.content {
+        Content::Number => vec![vec![(PLAIN, format!("{:>1$}", step.number, if width == usize::MAX { 0 } else { width }))]],
+        Content::ProcessName => block(PLAIN, &table.processes[step.process], width),
+        Content::Steps(Some(process)) if process != step.process => Vec::new(),
+        Content::Steps(_) => statement(step, width),
+        Content::Variable(index) => match &step.after.cells[index] {
+            Cell { text, changed: true } => block(CHANGED, &format!("{text}{MARK}"), width),
+            Cell { text, changed: false } => block(FAINT, text, width),
+        },
+        Content::Changes => equations(table, &step.after.cells, |cell| cell.changed, CHANGED, width),
+    }
+}
+
+/// The statement, and after it or under it the remarks.
+fn statement(step: &Step, width: usize) -> Vec<Line> {
+    const HANGING: usize = 2;
+    let text = step.place.as_ref().map(|place| format!("{}: {}", place.tag(), place.statement));
+    let remarks = (!step.remarks.is_empty()).then(|| format!("({})", step.remarks.join("; ")));
+    let parts = [(PLAIN, text), (REMARK, remarks), (BAD, step.fails.then(|| "FAILS".to_owned()))];
+    let mut lines: Vec<Line> = Vec::new();
+    for (style, text) in parts.into_iter().filter_map(|(style, text)| Some((style, text?))) {
+        match lines.last_mut() {
+            Some(last) if line_width(last) + 1 + natural_width(&text) <= width => {
+                last.push((style, format!(" {}", words::printable(&text))));
+            }
+            None if natural_width(&text) <= width => lines.extend(block(style, &text, width)),
+            _ => {
+                for line in words::wrap(&text, width - HANGING) {
+                    let indent = if lines.is_empty() { 0 } else { HANGING };
+                    lines.push(vec![(PLAIN, " ".repeat(indent)), (style, line)]);
+                }
+            }
+        }
+    }
+    lines
+}
+
+/// "a = 1, b = 2", broken between the equations.
+fn equations(table: &Table, cells: &[Cell], wanted: fn(&Cell) -> bool, style: Style, width: usize) -> Vec<Line> {
+    const MOST: usize = 12;
+    let chosen = table.variables.iter().zip(cells).filter(|(_, cell)| wanted(cell));
+    let mut texts: Vec<String> = chosen.map(|(variable, cell)| format!("{} = {}", variable.name, cell.text)).collect();
+    if texts.len() > MOST {
+        let more = texts.drain(MOST - 2..).count();
+        texts.push(format!("… {more} more"));
+    }
+    let mut lines: Vec<Line> = Vec::new();
+    for text in texts {
+        match lines.last_mut() {
+            Some(last) if line_width(last) + 2 + natural_width(&text) <= width => {
+                last.extend([(PLAIN, ", ".to_owned()), (style, words::printable(&text))]);
+            }
+            _ => lines.extend(block(style, &text, width)),
+        }
+    }
+    lines
+}

@@ -1,0 +1,121 @@
+//! What a step did that its statement does not show.
+
+use super::{Taken, Walk};
+use crate::bytecode::{Instruction, ObjectId, Scalar};
+use crate::report::state::Scene;
+use crate::report::words;
+use crate::vm::{Actor, Event, Pid, Status, Wait};
+
+/// A cell of a table has room for no more.
+const MAX_REMARKS: usize = 6;
+const MAX_PRINTED_COLUMNS: usize = 40;
+
+/// Phrases such as "reads n = 0" and "wakes q", on the step that the walk has just taken.
+pub fn of(walk: &Walk<'_>, taken: Taken, statement: &str) -> Vec<String> {
+    let step = Step { walk, scene: walk.scene(), taken, statement };
+    let mut remarks: Vec<String> = Vec::new();
+    let mut joins = false;
+    for (whose, event) in walk.events() {
+        // A process that ends wakes its parent, which is no news.
+        if !(joins && matches!(event, Event::Woke(_))) {
+            remarks.extend(if *whose == taken.actor.pid() { step.own(event) } else { step.of_other(*whose, event) });
+        }
+        joins = *event == Event::Ended;
+    }
+    remarks.extend(step.blocking());
+    remarks.dedup();
+    if remarks.len() > MAX_REMARKS {
+        remarks.splice(MAX_REMARKS - 2..remarks.len() - 1, ["…".to_owned()]);
+    }
+    let started = walk.events().iter().filter_map(|(_, event)| match event {
+        Event::Started(pid, _) => Some(step.scene.process(*pid)),
+        _ => None,
+    });
+    remarks.extend(Some(words::and(started)).filter(|names| !names.is_empty()).map(|names| format!("starts {names}")));
+    if !walk.replay.effects.output.is_empty() {
+        remarks.insert(0, format!("prints {}", words::quoted(&walk.replay.effects.output, MAX_PRINTED_COLUMNS)));
+    }
+    remarks
+}
+
+struct Step<'a> {
+    walk: &'a Walk<'a>,
+    scene: Scene<'a>,
+    taken: Taken,
+    statement: &'a str,
+}
+
+impl Step<'_> {
+    fn instruction(&self) -> Instruction {
+        self.scene.code.instructions[self.taken.pc as usize]
+    }
+
+    /// What the process is blocked in, unless it was so before, as when only its buffer drains.
+    fn wait(&self) -> Option<Wait> {
+        match (self.taken.actor, self.scene.state.process(self.taken.actor.pid())?.status) {
+            (Actor::Process(_), Status::Blocked(wait)) => Some(wait),
+            _ => None,
+        }
+    }
+
+    /// An object's name, unless the statement spells it out.
+    fn unless_written(&self, object: ObjectId) -> Option<String> {
+        let name = self.scene.object(object);
+        (!words::mentions(self.statement, name.rsplit('.').next().unwrap_or(&name))).then_some(name)
+    }
+
+    fn own(&self, event: &Event) -> Option<String> {
+        let scene = self.scene;
+        Some(match *event {
+            Event::Read(at, value) => {
+                let read = self.walk.history.reads_of(self.taken.actor.pid()).iter().find(|it| it.at == at.into());
+                match (read.and_then(|read| read.missed), self.instruction()) {
+                    (Some(_), _) => format!("reads {}, stale", scene.equation(at.into(), value)),
+                    (None, Instruction::Load { .. }) => format!("reads {}", scene.equation(at.into(), value)),
+                    (None, _) => return None,
+                }
+            }
+            Event::Wrote(at, value) if self.taken.follows_read && matches!(self.instruction(), Instruction::Store { .. }) => {
+                format!("writes {}", scene.equation(at.into(), value))
+            }
+            Event::Buffered(..) => "buffered".to_owned(),
+            Event::Drained(at, value) => format!("{} reaches memory", scene.equation(at.into(), value)),
+            Event::Down(semaphore) if self.wait().is_none() => format!("takes {}", self.unless_written(semaphore)?),
+            Event::Up { lost: true, .. } => "lost: it is 1 already".to_owned(),
+            Event::Up { semaphore, .. } => format!("gives {}", self.unless_written(semaphore)?),
+            Event::Entered(lock) if self.wait() != Some(Wait::Entry(lock)) => format!("enters {}", scene.object(lock)),
+            Event::Left(lock) => format!("leaves {}", scene.object(lock)),
+            Event::Signalled { lost: true, .. } => "lost: nobody waits".to_owned(),
+            Event::Wakeup { target, lost: true } => format!("lost: {} is awake", scene.process(target)),
+            Event::Woke(other) => format!("wakes {}", scene.process(other)),
+            Event::Chose(value) => format!("chooses {}", scene.value(value, Scalar::Any)),
+            Event::GotInside(_) => "gets inside".to_owned(),
+            Event::LeftSection if self.instruction() == Instruction::LeaveSection => "leaves it".to_owned(),
+            Event::Crashed => "crashes instead".to_owned(),
+            Event::Ended => "ends".to_owned(),
+            _ => return None,
+        })
+    }
+
+    /// What a process that was woken or started does within the step.
+    fn of_other(&self, whose: Pid, event: &Event) -> Option<String> {
+        let did = match *event {
+            Event::GotInside(_) => "gets inside".to_owned(),
+            Event::Ended if whose != Pid::MAIN => "ends".to_owned(),
+            Event::Chose(value) => format!("chooses {}", self.scene.value(value, Scalar::Any)),
+            _ => return None,
+        };
+        Some(format!("{} {did}", self.scene.process(whose)))
+    }
+
+    fn blocking(&self) -> Option<String> {
+        Some(match self.wait()? {
+            Wait::Down(object) | Wait::Up(object) | Wait::Condition(object) | Wait::Channel(object) => {
+                self.unless_written(object).map_or("blocks".to_owned(), |name| format!("blocks on {name}"))
+            }
+            Wait::Entry(lock) => format!("queues for {}", self.scene.object(lock)),
+            Wait::Urgent(_) => "steps aside".to_owned(),
+            Wait::Message(_) | Wait::Delivery(_) | Wait::Wakeup => "blocks".to_owned(),
+        })
+    }
+}

@@ -1,0 +1,112 @@
+//! One line for each property.
+
+use super::story::Case;
+use super::{Request, Standing, words};
+use crate::verdict::{Finding, Property, Verdict};
+
+#[derive(Clone, Debug)]
+pub struct VerdictLine {
+    pub property: Property,
+    /// None for a property that was asked for and does not apply.
+    pub verdict: Option<Verdict>,
+    pub required: bool,
+    /// What the verdict means for this program.
+    pub words: String,
+    /// An index into the report's cases.
+    pub case: Option<usize>,
+}
+
+impl VerdictLine {
+    pub fn name(&self) -> String {
+        in_words(self.property)
+    }
+}
+
+pub fn in_words(property: Property) -> String {
+    property.name().replace('-', " ")
+}
+
+fn promise(finding: &Finding) -> String {
+    match finding.property {
+        Property::Assertions => "no assertion fails and no fault happens",
+        Property::MutualExclusion => "no process gets inside a critical section that is taken",
+        Property::DeadlockFreedom => "no process ever gets stuck for good",
+        Property::Progress => "whenever some want to get inside, one of them does",
+        Property::NoUnnecessaryDelay => "a process gets inside when nobody else wants to",
+        Property::StarvationFreedom => "no process waits for ever",
+        Property::BoundedWaiting => match finding.bound {
+            Some(0) => "a waiting process is never overtaken",
+            Some(bound) => return format!("a waiting process is overtaken at most {}", words::times(bound)),
+            None => "a waiting process is overtaken only so often",
+        },
+        Property::Termination => "every run ends",
+        Property::Determinism => "all runs end with the same values and output",
+        Property::Claims => "every `eventually` and `leadsto` comes true",
+    }
+    .to_owned()
+}
+
+fn why_not(property: Property) -> &'static str {
+    match property {
+        Property::NoUnnecessaryDelay => "it needs a critical and a non-critical section",
+        Property::Claims => "there is no `eventually` or `leadsto`",
+        Property::Determinism => "no run ends",
+        _ => "no critical section is marked",
+    }
+}
+
+/// The properties that were asked for and were not judged.
+pub fn not_applicable(findings: &[Finding], check: Option<&[Property]>) -> impl Iterator<Item = Property> {
+    let is_asked = move |property: &Property| check.is_some_and(|check| check.contains(property));
+    Property::ALL.iter().copied().filter(is_asked).filter(|&property| findings.iter().all(|it| it.property != property))
+}
+
+/// `unknown` says why a verdict is that.
+pub fn lines(findings: &[Finding], cases: &[Case], request: Request<'_>, unknown: &str) -> Vec<VerdictLine> {
+    let judged = findings.iter().map(|finding| {
+        let Finding { property, verdict, required, .. } = *finding;
+        let told = cases.iter().enumerate().find_map(|(index, case)| {
+            case.violates.iter().find(|(violated, _)| *violated == property).map(|(_, words)| (index, words))
+        });
+        let words = match (verdict, told) {
+            (_, Some((_, words))) => words.clone(),
+            (Verdict::Holds, _) => promise(finding),
+            (Verdict::Violated, _) if property == Property::Determinism => "runs end differently".to_owned(),
+            (Verdict::Violated, _) => "see below".to_owned(),
+            (Verdict::Unknown, _) => unknown.to_owned(),
+        };
+        VerdictLine { property, verdict: Some(verdict), required, words, case: told.map(|(index, _)| index) }
+    });
+    let others = not_applicable(findings, request.check).map(|property| {
+        let words = format!("does not apply: {}", why_not(property));
+        VerdictLine { property, verdict: None, required: false, words, case: None }
+    });
+    let mut lines: Vec<_> = judged.chain(others).collect();
+    lines.sort_by_key(|line| line.property);
+    lines
+}
+
+fn violated(findings: &[Finding], required: bool) -> Vec<String> {
+    let violated = findings.iter().filter(|it| it.verdict == Verdict::Violated && it.required == required);
+    violated.map(|finding| in_words(finding.property)).collect()
+}
+
+impl Standing {
+    pub fn of(findings: &[Finding], is_cut_short: bool) -> Standing {
+        match violated(findings, true).is_empty() {
+            false => Standing::Violated,
+            true if is_cut_short => Standing::Unsettled,
+            true => Standing::Passed,
+        }
+    }
+}
+
+/// The last line. `otherwise` is what to say if nothing required is violated.
+pub fn conclusion(findings: &[Finding], otherwise: &str) -> String {
+    match (violated(findings, true), violated(findings, false)) {
+        (required, _) if !required.is_empty() => format!("Violated: {}.", words::and(required)),
+        _ if findings.is_empty() => "Nothing was checked: no property that was asked for applies.".to_owned(),
+        (_, others) if others.is_empty() => format!("{otherwise}."),
+        (_, others) => format!("{otherwise}. Violated, but not required: {}.", words::and(others)),
+    }
+}
