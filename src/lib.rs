@@ -40,9 +40,7 @@ pub use schedule::{
     Access, Activity, Adversarial, Candidate, Ending, Halt, MoveKind, Policy, Position, Priority, RandomFair,
     RoundRobin, RunOptions, Runs, Scheduler, Tally, Turn,
 };
-pub use settings::{
-    Atomicity, BinaryUp, Cpus, Criteria, Fairness, Memory, Semaphores, SettingError, Settings, Signal,
-};
+pub use settings::{Atomicity, BinaryUp, Cpus, Criteria, Fairness, Memory, Semaphores, SettingError, Settings, Signal};
 pub use source::{ImportError, Loader};
 pub use threads::UnsupportedSetting;
 pub use verdict::{FinalValue, Finals, Finding, Property, Scenario, Verdict};

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use clap::{Args, ValueEnum, ValueHint};
+use clap::{Args, ValueHint};
 
 use super::Refusal;
 use super::output::{self, Format};
@@ -43,19 +43,9 @@ pub struct CompileFlags {
     deny_warnings: bool,
     /// How errors and warnings are drawn
     #[arg(long, value_name = "STYLE", default_value = "rich")]
-    error_format: ErrorStyle,
+    pub error_format: ErrorFormat,
     #[command(flatten)]
     pub settings: SettingFlags,
-}
-
-#[derive(Clone, Copy, Debug, ValueEnum)]
-enum ErrorStyle {
-    /// With lines drawn to the source
-    Rich,
-    /// In ASCII, for logs and screen readers
-    Plain,
-    /// One file:line:column line each, for editors
-    Short,
 }
 
 fn definition(text: &str) -> Result<(String, String), String> {
@@ -87,14 +77,6 @@ impl CompileFlags {
             ..CompileOptions::default()
         }
     }
-
-    pub fn error_format(&self) -> ErrorFormat {
-        match self.error_format {
-            ErrorStyle::Rich => ErrorFormat::Rich,
-            ErrorStyle::Plain => ErrorFormat::Plain,
-            ErrorStyle::Short => ErrorFormat::Short,
-        }
-    }
 }
 
 /// A program's files, read once, so that it can be compiled under several settings.
@@ -121,7 +103,7 @@ impl Project {
                 sources.push(source);
             }
         }
-        Ok(Project { sources, options: flags.options(), loader, error_format: flags.error_format() })
+        Ok(Project { sources, options: flags.options(), loader, error_format: flags.error_format })
     }
 
     /// The names of the files that were given.

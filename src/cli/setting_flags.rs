@@ -14,9 +14,9 @@ fn flag(name: &'static str, default: &str) -> Arg {
     let help = format!("{} [default: {default}]", purpose(name));
     let flag = Arg::new(name).long(name).help(help).help_heading("Settings (each wins over an `option` line)");
     match Settings::words(name) {
-        [] => flag.value_name("N").value_parser(move |value: &str| {
-            Settings::default().set(name, value).map(|()| value.to_owned())
-        }),
+        [] => flag
+            .value_name("N")
+            .value_parser(move |value: &str| Settings::default().set(name, value).map(|()| value.to_owned())),
         words => {
             let values = words.iter().map(|word| PossibleValue::new(word).help(assumptions::meaning(name, word)));
             flag.value_name("HOW").ignore_case(true).value_parser(PossibleValuesParser::new(values))

@@ -9,7 +9,8 @@ impl Report {
     pub fn of_exploration(runtime: &Runtime, found: &Exploration, request: Request<'_>) -> Report {
         let (findings, limit) = (&found.findings, found.cut_short.filter(|limit| *limit != Limit::AllViolated));
         let cases = story::cases(runtime, findings, request.most_steps);
-        let size = format!("{}, {}", words::count(found.states, "state"), words::count(found.transitions, "transition"));
+        let size =
+            format!("{}, {}", words::count(found.states, "state"), words::count(found.transitions, "transition"));
         let verdicts = verdicts::lines(findings, &cases, request, "no violation among the states that were seen");
         let all_hold = findings.iter().all(|finding| finding.verdict == Verdict::Holds);
         let otherwise = match limit {
@@ -26,7 +27,11 @@ impl Report {
                 Some(_) => format!("exploration cut short ({size})"),
             },
             assumptions: assumptions::of(&runtime.code, findings),
-            notes: limit.map(|limit| cut_short(found, limit)).into_iter().chain(reductions(&found.reductions)).collect(),
+            notes: limit
+                .map(|limit| cut_short(found, limit))
+                .into_iter()
+                .chain(reductions(&found.reductions))
+                .collect(),
             histogram: Vec::new(),
             listings: Vec::from_iter(outcomes::listing(&found.finals, &found.outputs, is_partial)),
             conclusion: verdicts::conclusion(findings, otherwise),
@@ -50,7 +55,8 @@ impl Report {
         let rows = rows.map(|(name, value)| (name.to_owned(), value)).to_vec();
         self.listings.push(Listing { title: "Statistics".to_owned(), rows });
         let parts = statistics.parts.iter().filter(|(_, values)| *values > 1);
-        let rows = outcomes::shortened(parts.map(|(name, values)| (name.clone(), words::count(*values, "value"))).collect());
+        let rows =
+            outcomes::shortened(parts.map(|(name, values)| (name.clone(), words::count(*values, "value"))).collect());
         let title = "What makes the states many (a process's value is its place and its locals)".to_owned();
         self.listings.extend((!rows.is_empty()).then_some(Listing { title, rows }));
     }
@@ -69,7 +75,9 @@ fn cut_short(found: &Exploration, limit: Limit) -> String {
         Limit::Time => "when its time ran out (--max-time)".to_owned(),
         Limit::Processes(most) => format!("because it can follow at most {}", words::count(most, "process")),
         Limit::Choices(most) => format!("because one step can go more than {}", words::count(most, "way")),
-        Limit::Values(bytes) => format!("because the distinct values of variables, queues and locals passed {}", words::bytes(bytes)),
+        Limit::Values(bytes) => {
+            format!("because the distinct values of variables, queues and locals passed {}", words::bytes(bytes))
+        }
         Limit::Stopped | Limit::AllViolated => "because it was interrupted".to_owned(),
     };
     let mut note = format!("The search stopped {why}.");
@@ -78,9 +86,12 @@ fn cut_short(found: &Exploration, limit: Limit) -> String {
     }
     if !found.growing.is_empty() {
         let growing = words::they(found.growing.iter().map(|name| format!("`{name}`")), "keeps", "keep");
-        note += &format!(" {growing} growing, so the states may never run out: set a bound, or count modulo a small number.");
+        note += &format!(
+            " {growing} growing, so the states may never run out: set a bound, or count modulo a small number."
+        );
     } else if matches!(limit, Limit::States(_) | Limit::Memory(_) | Limit::Time) {
-        note += " Raise the limit, make the program smaller, or ask for less with --check; --stats shows what is large.";
+        note +=
+            " Raise the limit, make the program smaller, or ask for less with --check; --stats shows what is large.";
     }
     note
 }
@@ -97,5 +108,6 @@ pub(super) fn reduction_words(reduction: &Reduction) -> String {
 
 fn reductions(reductions: &[Reduction]) -> Option<String> {
     let applied = Vec::from_iter(reductions.iter().map(reduction_words)).join("; ");
-    (!applied.is_empty()).then(|| format!("Reductions, which change no verdict (--no-reduce turns them off): {applied}."))
+    (!applied.is_empty())
+        .then(|| format!("Reductions, which change no verdict (--no-reduce turns them off): {applied}."))
 }

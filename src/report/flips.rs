@@ -20,10 +20,12 @@ pub fn alternatives(code: &Code, found: &Exploration) -> Vec<(&'static str, &'st
 /// "Determinism holds if each statement is atomic (--atomicity statement)", if any verdict differs.
 pub fn sentence(found: &Exploration, (name, value): (&str, &str), otherwise: &Exploration) -> Option<String> {
     let turned = |from: Verdict, to: Verdict, singular: &str, plural: &str| {
-        let turned = found.findings.iter().filter(|it| it.verdict == from && otherwise.verdict(it.property) == Some(to));
+        let turned =
+            found.findings.iter().filter(|it| it.verdict == from && otherwise.verdict(it.property) == Some(to));
         let names: Vec<_> = turned.map(|finding| verdicts::in_words(finding.property)).collect();
         // These names are plural by themselves.
-        let singular = if matches!(&names[..], [only] if only == "assertions" || only == "claims") { plural } else { singular };
+        let singular =
+            if matches!(&names[..], [only] if only == "assertions" || only == "claims") { plural } else { singular };
         (!names.is_empty()).then(|| words::they(names, singular, plural))
     };
     let gained = turned(Verdict::Violated, Verdict::Holds, "holds", "hold");

@@ -33,7 +33,8 @@ pub fn of_errors(errors: &Diagnostics) -> Value {
 
 /// A mistake in the command has no place in a program, so its line and column are 0.
 pub fn of_command_error(message: &str, help: &str) -> Value {
-    let error = json!({"severity": "error", "code": "command", "line": 0, "column": 0, "message": message, "help": help});
+    let error =
+        json!({"severity": "error", "code": "command", "line": 0, "column": 0, "message": message, "help": help});
     json!({"format": FORMAT, "diagnostics": [error]})
 }
 
@@ -42,13 +43,15 @@ pub fn of_program(program: &Program) -> Value {
 }
 
 fn framed(program: &Program, results: Value) -> Value {
-    let settings: Map<_, _> = program.settings().pairs().into_iter().map(|(name, value)| (name.into(), value.into())).collect();
+    let settings: Map<_, _> =
+        program.settings().pairs().into_iter().map(|(name, value)| (name.into(), value.into())).collect();
     let head = json!({"format": FORMAT, "settings": settings});
     with(with(head, results), json!({"diagnostics": diagnostics(program.warnings())}))
 }
 
 pub fn of_exploration(program: &Program, found: &Exploration, request: Request<'_>) -> Value {
-    let counts = json!({"states": found.states, "transitions": found.transitions, "complete": found.cut_short.is_none()});
+    let counts =
+        json!({"states": found.states, "transitions": found.transitions, "complete": found.cut_short.is_none()});
     let rest = json!({
         "finals": Vec::from_iter(found.finals.iter().map(finals)),
         "outputs": found.outputs,
@@ -94,7 +97,8 @@ pub fn of_runs(program: &Program, runs: &Runs, method: Method<'_>, request: Requ
         Method::Replay(_) => ("replay", None),
     };
     let histogram = runs.histogram.iter().map(|tally| {
-        let end = (tally.ending == Ending::Finished).then(|| json!({"finals": finals(&tally.finals), "output": tally.output}));
+        let end = (tally.ending == Ending::Finished)
+            .then(|| json!({"finals": finals(&tally.finals), "output": tally.output}));
         let head = json!({"ending": ending_name(tally.ending), "count": tally.count});
         with(with(head, end.into()), json!({"seed": seed.map(|_| tally.seed)}))
     });
@@ -170,7 +174,9 @@ fn property(runtime: &Runtime, finding: &Finding, case: Option<&Case>) -> Value 
     let (mut shown, mut other, mut aftermath) = (&violation.scenario, None, &[][..]);
     match &violation.cause {
         Cause::Deadlock { aftermath: steps, .. } => aftermath = steps,
-        Cause::Race(second) if case.is_some_and(|case| case.scenario == *second) => (shown, other) = (second, Some(shown)),
+        Cause::Race(second) if case.is_some_and(|case| case.scenario == *second) => {
+            (shown, other) = (second, Some(shown))
+        }
         Cause::Race(second) => other = Some(second),
         _ => {}
     }
@@ -189,7 +195,10 @@ fn scenario(runtime: &Runtime, scenario: &Scenario, aftermath: &[Move]) -> Value
     let Ok(mut replay) = Replay::start(runtime, &scenario.start) else { return Value::Null };
     let mut steps = |moves: &[Move]| Vec::from_iter(moves.iter().map_while(|it| step(&mut replay, it)));
     let head = json!({"steps": steps(&scenario.moves)});
-    with(head, json!({"loop_start": scenario.loop_start, "aftermath": (!aftermath.is_empty()).then(|| steps(aftermath))}))
+    with(
+        head,
+        json!({"loop_start": scenario.loop_start, "aftermath": (!aftermath.is_empty()).then(|| steps(aftermath))}),
+    )
 }
 
 fn step(replay: &mut Replay<'_>, step: &Move) -> Option<Value> {
@@ -216,7 +225,10 @@ fn step(replay: &mut Replay<'_>, step: &Move) -> Option<Value> {
 fn snapshot(snapshot: &Snapshot) -> Value {
     let values = snapshot.entries.iter().map(|entry| (entry.name.clone(), json!(entry.value)));
     let processes = snapshot.processes.iter().map(|stand| {
-        with(json!({"process": stand.process, "doing": stand.doing}), json!({"line": stand.place.as_ref().map(|it| it.line)}))
+        with(
+            json!({"process": stand.process, "doing": stand.doing}),
+            json!({"line": stand.place.as_ref().map(|it| it.line)}),
+        )
     });
     json!({"values": Map::from_iter(values), "processes": Vec::from_iter(processes)})
 }

@@ -14,7 +14,10 @@ const MAX_OUTPUT_COLUMNS: usize = 40;
 /// How the runs were made.
 #[derive(Clone, Copy, Debug)]
 pub enum Method<'a> {
-    Scheduler { name: &'a str, seed: u64 },
+    Scheduler {
+        name: &'a str,
+        seed: u64,
+    },
     Threads,
     /// From the saved scenario of this name.
     Replay(&'a str),
@@ -86,7 +89,8 @@ impl Report {
         let halts = runs.halts.iter().filter(|halt| needs_listing(halt, runs, method));
         let how_many = words::count(runs.runs, "run");
         let seen = if runs.runs == 1 { "this run" } else { "these runs" };
-        let otherwise = format!("Nothing required was violated in {seen}; only --explore can show that a property holds");
+        let otherwise =
+            format!("Nothing required was violated in {seen}; only --explore can show that a property holds");
         Report {
             title: request.title.to_owned(),
             summary: match method {
@@ -111,8 +115,13 @@ fn histogram(runs: &Runs, method: Method<'_>) -> Vec<Bar> {
     let spread = Spread::of(finished().map(|tally| &tally.finals));
     let outputs_differ = finished().any(|tally| finished().next().is_some_and(|first| first.output != tally.output));
     let outcome = |tally: &Tally| {
-        let values = if finished().nth(1).is_some() { spread.differences(&tally.finals) } else { outcomes::equations(tally.finals.iter()) };
-        let shows_output = tally.ending == Ending::Finished && (outputs_differ || (values.is_empty() && !tally.output.is_empty()));
+        let values = if finished().nth(1).is_some() {
+            spread.differences(&tally.finals)
+        } else {
+            outcomes::equations(tally.finals.iter())
+        };
+        let shows_output =
+            tally.ending == Ending::Finished && (outputs_differ || (values.is_empty() && !tally.output.is_empty()));
         let output = shows_output.then(|| format!("prints {}", words::quoted(&tally.output, MAX_OUTPUT_COLUMNS)));
         let parts = Vec::from_iter(Some(values).filter(|values| !values.is_empty()).into_iter().chain(output));
         if parts.is_empty() { ending_words(tally.ending).to_owned() } else { parts.join(", ") }
@@ -120,7 +129,11 @@ fn histogram(runs: &Runs, method: Method<'_>) -> Vec<Bar> {
     // The commonest are kept, and every way of not finishing; then they are put in the order of their values.
     let (mut shown, mut others) = (Vec::new(), runs.unlisted);
     for tally in &runs.histogram {
-        if shown.len() < MAX_BARS || tally.ending != Ending::Finished { shown.push(tally) } else { others += tally.count }
+        if shown.len() < MAX_BARS || tally.ending != Ending::Finished {
+            shown.push(tally)
+        } else {
+            others += tally.count
+        }
     }
     shown.sort_by_key(|tally| (tally.ending, &tally.finals, &tally.output));
     let bar = |outcome, count, seed| Bar { outcome, count, share: count as f64 / runs.runs as f64, seed };

@@ -170,7 +170,11 @@ impl Run {
             ("--max-steps", self.max_steps.is_some(), running),
             ("--quantum", self.quantum.is_some(), in_turns),
             ("--trace", self.trace, (one_run, "shows one run under a --scheduler; choose it with --seed")),
-            ("--save-scenario", self.save_scenario.is_some(), (explores || samples, "needs --explore or a --scheduler")),
+            (
+                "--save-scenario",
+                self.save_scenario.is_some(),
+                (explores || samples, "needs --explore or a --scheduler"),
+            ),
         ];
         let Some((flag, _, (_, why))) = rules.into_iter().find(|(_, is_given, (fits, _))| *is_given && !fits) else {
             return Ok(());

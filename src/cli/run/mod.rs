@@ -38,7 +38,8 @@ impl Run {
         if has_buffer_flag && program.settings().memory != Memory::Tso {
             return Err(Refusal::with_help("--buffer has no meaning without store buffers", "add --memory tso"));
         }
-        let scenario_file = self.save_scenario.as_deref().map(|path| Destination::new(path, &project.loader)).transpose()?;
+        let scenario_file =
+            self.save_scenario.as_deref().map(|path| Destination::new(path, &project.loader)).transpose()?;
         let mut job = Job { flags: self, title: project.title(), project, program, scenario_file };
         match (mode, saved) {
             (_, Some(saved)) => job.replay(&saved),
@@ -70,9 +71,14 @@ impl Job<'_> {
         let required = findings.iter().filter(|finding| finding.required);
         let note = match required.chain(findings).find_map(Finding::scenario).or(run) {
             Some(scenario) => {
-                let saved = SavedScenario::new(&self.program.runtime, scenario, findings, &self.project.options.defines);
+                let saved =
+                    SavedScenario::new(&self.program.runtime, scenario, findings, &self.project.options.defines);
                 file.write(&saved.to_text())?;
-                format!("The scenario is saved. To see it again: concvm run --replay {} {}", file.name(), self.title.replace(", ", " "))
+                format!(
+                    "The scenario is saved. To see it again: concvm run --replay {} {}",
+                    file.name(),
+                    self.title.replace(", ", " ")
+                )
             }
             None => format!("There is no scenario to save, so {} is not written.", file.name()),
         };

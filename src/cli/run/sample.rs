@@ -25,7 +25,10 @@ pub fn read_scenario(path: &Path, options: &mut CompileOptions) -> Result<SavedS
     let unreadable = |why| format!("cannot read the scenario `{}`: {why}", path.display());
     let bytes = load::read_file(path).map_err(|error| Refusal::new(unreadable(output::reason(&error))))?;
     let saved = SavedScenario::from_text(&String::from_utf8_lossy(&bytes)).map_err(|error| {
-        Refusal::with_help(unreadable(error.to_string()), "--replay takes a file that --save-scenario wrote, and then the program")
+        Refusal::with_help(
+            unreadable(error.to_string()),
+            "--replay takes a file that --save-scenario wrote, and then the program",
+        )
     })?;
     let settings = saved.settings.pairs().into_iter().map(|(name, value)| (name.to_owned(), value)).collect();
     for (given, kept) in [(&mut options.settings, settings), (&mut options.defines, saved.defines.clone())] {

@@ -96,8 +96,10 @@ impl Names {
             for frame in process.frames() {
                 let locals = code.function_at(frame.pc).locals.iter();
                 for local in locals.filter(|local| local.scope.contains(&frame.pc) && !local.variable.hidden) {
-                    let (name, shape) = (format!("{}.{}", self.process(pid), local.variable.name), local.variable.shape);
-                    let cells = process.registers.get((frame.base + local.variable.offset) as usize..).unwrap_or_default();
+                    let (name, shape) =
+                        (format!("{}.{}", self.process(pid), local.variable.name), local.variable.shape);
+                    let cells =
+                        process.registers.get((frame.base + local.variable.offset) as usize..).unwrap_or_default();
                     match cells.first() {
                         Some(&home) if local.boxed => self.meet(code, state, home, true, || name),
                         _ => {
@@ -121,7 +123,9 @@ impl Names {
                     continue;
                 }
                 Some(Object::Primitive(Primitive::Container(container))) => container.items.iter().copied().collect(),
-                Some(Object::Primitive(Primitive::Channel(channel))) => channel.messages.iter().flatten().copied().collect(),
+                Some(Object::Primitive(Primitive::Channel(channel))) => {
+                    channel.messages.iter().flatten().copied().collect()
+                }
                 _ => continue,
             };
             items.into_iter().for_each(|item| self.meet(code, state, item, false, || format!("{name}.item")));
@@ -130,8 +134,11 @@ impl Names {
 
     fn meet_cells(&mut self, code: &Code, state: &State, name: &str, shape: ShapeId, cells: &[Value]) {
         for (offset, &value) in (0..).zip(cells).filter(|(_, value)| matches!(value, Value::Ref(_))) {
-            let lasts = matches!(code.shapes.scalar_at(shape, offset), Scalar::FixedReference | Scalar::SettledReference);
-            self.meet(code, state, value, lasts, || format!("{name}{}", path_within(&code.shapes, shape, offset, None)));
+            let lasts =
+                matches!(code.shapes.scalar_at(shape, offset), Scalar::FixedReference | Scalar::SettledReference);
+            self.meet(code, state, value, lasts, || {
+                format!("{name}{}", path_within(&code.shapes, shape, offset, None))
+            });
         }
     }
 

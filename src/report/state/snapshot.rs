@@ -70,7 +70,8 @@ fn subjects(scene: Scene<'_>) -> impl Iterator<Item = Subject> {
         Some(Value::Ref(to)) => to.home.object().is_none_or(|object| scene.object(object) != scene.cell(*at)),
         _ => true,
     };
-    let cells = move |home, count: usize| (0..count as u32).map(move |at| Address(home, at)).filter(tells).map(Subject::Cell);
+    let cells =
+        move |home, count: usize| (0..count as u32).map(move |at| Address(home, at)).filter(tells).map(Subject::Cell);
     let named = (0..).map(ObjectId).zip(&state.heap).filter(move |(object, _)| scene.names.object(*object).is_some());
     let objects = named.flat_map(move |(object, content)| {
         let whole = matches!(content, Object::Primitive(_)).then_some(Subject::Primitive(object));

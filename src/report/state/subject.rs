@@ -13,7 +13,11 @@ pub enum Subject {
     Mailbox(Pid),
     StoreBuffer(Pid),
     /// An index into the locals of a function, in a process's innermost call of it.
-    Local { pid: Pid, function: u32, index: usize },
+    Local {
+        pid: Pid,
+        function: u32,
+        index: usize,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -52,7 +56,8 @@ impl Subject {
         for frame in process.frames() {
             let function = scene.code.origin(frame.pc).function;
             let locals = scene.code.function_at(frame.pc).locals.iter().enumerate();
-            let shown = locals.filter(|(_, local)| local.scope.contains(&frame.pc) && !local.boxed && !local.variable.hidden);
+            let shown =
+                locals.filter(|(_, local)| local.scope.contains(&frame.pc) && !local.boxed && !local.variable.hidden);
             subjects.extend(shown.map(|(index, _)| Subject::Local { pid, function, index }));
         }
         subjects.into_iter().collect()
@@ -142,7 +147,9 @@ fn primitive(scene: Scene<'_>, primitive: &Primitive) -> String {
             owner(*inside) + &queue("", entry) + &queue("urgent ", urgent)
         }
         Primitive::Condition(condition) => scene.queue(&condition.waiting),
-        Primitive::Container(container) => bracketed(container.items.iter().map(|&item| scene.value(item, Scalar::Any))),
+        Primitive::Container(container) => {
+            bracketed(container.items.iter().map(|&item| scene.value(item, Scalar::Any)))
+        }
         Primitive::Channel(channel) => {
             let messages = channel.messages.iter().map(|message| match &values(message)[..] {
                 [only] => only.clone(),

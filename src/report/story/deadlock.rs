@@ -27,10 +27,15 @@ pub fn tell(walk: &Walk<'_>, stalled: &[Pid]) -> Story {
         sentences.extend((!empty.is_empty()).then(|| format!("{} at 0.", words::they(empty, "starts", "start"))));
     } else {
         // Those who merely queue behind another of the stalled are not the cause.
-        let is_root = |waiter: &&Waiter| !waiter.ties.iter().any(|tie| tie.pid != waiter.pid && stalled.contains(&tie.pid));
+        let is_root =
+            |waiter: &&Waiter| !waiter.ties.iter().any(|tie| tie.pid != waiter.pid && stalled.contains(&tie.pid));
         let reasons = graph.waiters.iter().filter(is_root).filter_map(|waiter| reason(walk, waiter));
         let reasons = if lost.is_empty() { reasons.collect() } else { lost };
-        let opening = if graph.circle.is_empty() { "There is no circular wait." } else { "Each waits for another, because a signal was lost." };
+        let opening = if graph.circle.is_empty() {
+            "There is no circular wait."
+        } else {
+            "Each waits for another, because a signal was lost."
+        };
         sentences.push(opening.to_owned());
         sentences.extend(reasons.into_iter().take(MAX_REASONS));
     }
@@ -55,7 +60,11 @@ fn circular_wait(graph: &WaitGraph) -> String {
     if count > MAX_CIRCLE {
         names.splice(3..count - 1, ["…"]);
     }
-    format!("This is a circular wait of {count}, in which each waits for the next: {} → {}.", names.join(" → "), names[0])
+    format!(
+        "This is a circular wait of {count}, in which each waits for the next: {} → {}.",
+        names.join(" → "),
+        names[0]
+    )
 }
 
 fn lost_signal(walk: &Walk<'_>, waiter: &Waiter) -> Option<String> {
@@ -98,7 +107,9 @@ fn reason(walk: &Walk<'_>, waiter: &Waiter) -> Option<String> {
     if let Some(tie) = waiter.ties.first().filter(|tie| matches!(tie.reason, Reason::Holds | Reason::Partner)) {
         let other = &tie.process;
         return Some(match (tie.reason, status(tie.pid)) {
-            (Reason::Holds, _) if tie.pid == waiter.pid => format!("{name} waits for itself: it took {wanted} and has not given it back."),
+            (Reason::Holds, _) if tie.pid == waiter.pid => {
+                format!("{name} waits for itself: it took {wanted} and has not given it back.")
+            }
             (Reason::Holds, Status::Crashed) => format!("{other} crashed while it held {wanted}."),
             (Reason::Holds, Status::Ended | Status::Gone) => format!("{other} has ended without giving {wanted} back."),
             (Reason::Holds, _) => format!("{other} never gives {wanted} back."),
@@ -117,8 +128,14 @@ fn reason(walk: &Walk<'_>, waiter: &Waiter) -> Option<String> {
         Some(Wait::Message(_)) => format!("Nobody will send to {name}."),
         Some(Wait::Wakeup) => format!("Nobody will wake {name}."),
         Some(Wait::Entry(_) | Wait::Urgent(_) | Wait::Delivery(_)) => return None,
-        None if waiter.watches.is_empty() => format!("What {name} waits on depends on nothing that another process can change."),
-        None if waiter.watches.iter().all(|it| matches!(it, Subject::Cell(at) if !walk.history.last_writes.contains_key(at))) => {
+        None if waiter.watches.is_empty() => {
+            format!("What {name} waits on depends on nothing that another process can change.")
+        }
+        None if waiter
+            .watches
+            .iter()
+            .all(|it| matches!(it, Subject::Cell(at) if !walk.history.last_writes.contains_key(at))) =>
+        {
             format!("Nobody has written {wanted}, and nobody will write what {name} waits for.")
         }
         None => format!("Nobody will change {wanted} to what {name} waits for."),

@@ -64,7 +64,9 @@ impl<'a> Loop<'a> {
             (false, true, false) if self.scene.state.kernel.uninterrupted.is_some_and(|holder| holder != pid) => {
                 format!("{name} could move, at {}, but interrupts stay disabled on the one processor.", self.place(pid))
             }
-            (false, true, false) => format!("{name} could move all the time, at {}, but is never chosen.", self.place(pid)),
+            (false, true, false) => {
+                format!("{name} could move all the time, at {}, but is never chosen.", self.place(pid))
+            }
             (false, false, _) => {
                 let status = self.scene.state.process(pid).map(|process| process.status);
                 let is_passed = matches!(status, Some(Status::Blocked(Wait::Down(_))))
@@ -79,7 +81,9 @@ impl<'a> Loop<'a> {
     fn bad_luck(&self, pid: Pid) -> String {
         let reads = self.trace.walk.history.reads_of(pid).iter();
         let in_loop = reads.filter(|read| self.circuit.steps.is_some_and(|(first, _)| read.step >= first));
-        let seen = words::and(in_loop.map(|read| format!("`{}` (step {})", self.scene.equation(read.at, read.value), read.step)));
+        let seen = words::and(
+            in_loop.map(|read| format!("`{}` (step {})", self.scene.equation(read.at, read.value), read.step)),
+        );
         if seen.is_empty() { "never gets any further".to_owned() } else { format!("each time round it finds {seen}") }
     }
 
@@ -100,7 +104,8 @@ impl<'a> Loop<'a> {
 
     fn rest(&self) -> Option<String> {
         let resting = self.resting();
-        (!resting.is_empty()).then(|| format!("{} in the non-critical section for ever", words::they(resting, "stays", "stay")))
+        (!resting.is_empty())
+            .then(|| format!("{} in the non-critical section for ever", words::they(resting, "stays", "stay")))
     }
 }
 
@@ -117,7 +122,11 @@ pub fn stall(trace: &Trace<'_>, victim: Pid, property: Property) -> Story {
         (Property::NoUnnecessaryDelay, rest) => {
             let why = rest.unwrap_or_else(|| "every other competitor has ended".to_owned());
             let opening = format!("{name} cannot get inside although nobody else wants to: {why}.");
-            story("needless delay", format!("{name} can be kept out while nobody else wants in"), vec![opening, run.plight(victim)])
+            story(
+                "needless delay",
+                format!("{name} can be kept out while nobody else wants in"),
+                vec![opening, run.plight(victim)],
+            )
         }
         (Property::Progress, _) if busy.len() > 1 && run.passed_over().is_empty() => {
             let names = words::and(&busy);
@@ -130,14 +139,17 @@ pub fn stall(trace: &Trace<'_>, victim: Pid, property: Property) -> Story {
         (Property::Progress, rest) => {
             let title = if rest.is_none() && !busy.is_empty() { "livelock" } else { "no progress" };
             let why = rest.map(|rest| format!(", as {rest}")).unwrap_or_default();
-            let sentences = vec![format!("{name} wants to get inside, but nobody ever does again{why}."), run.plight(victim)];
+            let sentences =
+                vec![format!("{name} wants to get inside, but nobody ever does again{why}."), run.plight(victim)];
             let kind = if title == "livelock" { "livelock: " } else { "" };
             story(title, format!("{kind}{name} can wait for ever while nobody gets inside"), sentences)
         }
         (_, rest) => {
             let (entrants, others) = (run.entrants(), run.names(run.circuit.those(|_, part| part.advances)));
             let meanwhile = match rest {
-                _ if !entrants.is_empty() => format!(" while {} inside again and again", words::they(entrants, "gets", "get")),
+                _ if !entrants.is_empty() => {
+                    format!(" while {} inside again and again", words::they(entrants, "gets", "get"))
+                }
                 _ if !others.is_empty() => format!(" while {} on", words::they(others, "goes", "go")),
                 Some(rest) => format!(" while {rest}"),
                 None => String::new(),

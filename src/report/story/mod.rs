@@ -50,7 +50,8 @@ pub fn cases(runtime: &Runtime, findings: &[Finding], most_steps: usize) -> Vec<
         }
     }
     groups.sort_by_key(|group| !group.iter().any(|finding| finding.required));
-    let nobody_starves = findings.iter().any(|it| (it.property, it.verdict) == (Property::StarvationFreedom, Verdict::Holds));
+    let nobody_starves =
+        findings.iter().any(|it| (it.property, it.verdict) == (Property::StarvationFreedom, Verdict::Holds));
     groups.iter().filter_map(|group| Case::of(runtime, group, most_steps, nobody_starves)).collect()
 }
 
@@ -97,7 +98,8 @@ impl Case {
         let mut stories = stories.into_iter().map(|(_, story)| story);
         let Story { title, sentences: mut explanation, mut waits, .. } = stories.next()?;
         for story in stories {
-            explanation.extend(story.sentences.into_iter().take(1).filter(|it| !explanation.contains(it)).collect::<Vec<_>>());
+            explanation
+                .extend(story.sentences.into_iter().take(1).filter(|it| !explanation.contains(it)).collect::<Vec<_>>());
             waits = waits.or(story.waits);
         }
         explanation.retain(|sentence| !sentence.is_empty());

@@ -50,7 +50,9 @@ pub fn obstacle(machine: &Machine<'_>, pid: Pid) -> Obstacle {
         }
         for event in own_events(&effects, pid) {
             obstacle.watches.extend(match *event {
-                Event::Read(at, _) if at.home.object().is_none_or(|it| it.0 < objects) => Some(Subject::Cell(at.into())),
+                Event::Read(at, _) if at.home.object().is_none_or(|it| it.0 < objects) => {
+                    Some(Subject::Cell(at.into()))
+                }
                 Event::Used(object) if object.0 < objects => Some(Subject::Primitive(object)),
                 _ => None,
             });
@@ -67,8 +69,12 @@ pub fn obstacle(machine: &Machine<'_>, pid: Pid) -> Obstacle {
 /// What a process would signal, send or wake if nothing held it up. Giving back what it holds does not count.
 pub fn gifts(machine: &Machine<'_>, history: &History, pid: Pid) -> IndexSet<Target> {
     let (mut machine, mut effects, mut gifts) = (machine.clone(), Effects::default(), IndexSet::new());
-    let mut held: BTreeMap<ObjectId, i64> =
-        history.taken.iter().filter(|((_, by), _)| *by == pid).map(|(&(semaphore, _), &count)| (semaphore, count)).collect();
+    let mut held: BTreeMap<ObjectId, i64> = history
+        .taken
+        .iter()
+        .filter(|((_, by), _)| *by == pid)
+        .map(|(&(semaphore, _), &count)| (semaphore, count))
+        .collect();
     for _ in 0..STEPS {
         let_through(&mut machine, pid);
         let sends = is_at_send(&machine, pid);
@@ -104,7 +110,8 @@ pub fn gifts(machine: &Machine<'_>, history: &History, pid: Pid) -> IndexSet<Tar
 /// Whether a process's present statement sends on a channel.
 fn is_at_send(machine: &Machine<'_>, pid: Pid) -> bool {
     let (code, Some(process)) = (machine.code(), machine.state.process(pid)) else { return false };
-    let rest = (process.pc..code.function_at(process.pc).code.end).take_while(|&pc| code.origin(pc).site == code.origin(process.pc).site);
+    let rest = (process.pc..code.function_at(process.pc).code.end)
+        .take_while(|&pc| code.origin(pc).site == code.origin(process.pc).site);
     rest.map(|pc| code.instructions[pc as usize]).any(|it| matches!(it, Instruction::Builtin { op: Builtin::Send, .. }))
 }
 

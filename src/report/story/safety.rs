@@ -44,7 +44,9 @@ pub fn failure(walk: &Walk<'_>) -> Option<Story> {
     let update = updates.find(|(at, _)| words::mentions(&text, scene.cell(**at).split('[').next().unwrap_or_default()));
     sentences.extend(update.map(|(_, update)| lost_update(scene, update)));
     sentences.extend(failure.process.and_then(|pid| overtaken_in_monitor(walk, pid)));
-    sentences.extend(walk.history.pasts.iter().find_map(|(&pid, past)| past.reads.iter().find_map(|read| stale(scene, pid, read))));
+    sentences.extend(
+        walk.history.pasts.iter().find_map(|(&pid, past)| past.reads.iter().find_map(|read| stale(scene, pid, read))),
+    );
     sentences.extend(crashes(walk));
     Some(Story { title: title.to_owned(), headline, sentences, waits: None })
 }
@@ -146,7 +148,8 @@ impl End {
     /// What sets it apart from the other: "ends with `n = 1` and prints "1"".
     fn beside(&self, other: &End) -> String {
         let differing = self.finals.iter().filter(|entry| !other.finals.contains(entry));
-        let values = words::and(differing.map(|(name, value)| format!("`{name} = {}`", words::clipped(&value.to_string(), 60))));
+        let values =
+            words::and(differing.map(|(name, value)| format!("`{name} = {}`", words::clipped(&value.to_string(), 60))));
         let ends = (!values.is_empty()).then(|| format!("ends with {values}"));
         let prints = (self.output != other.output).then(|| match self.output.is_empty() {
             true => "prints nothing".to_owned(),
@@ -159,9 +162,18 @@ impl End {
 pub fn race(walk: &Walk<'_>, other: &End) -> Story {
     let (scene, end) = (walk.scene(), End::of(walk));
     let mut sentences = vec![format!("This run {}; another {}.", end.beside(other), other.beside(&end))];
-    sentences.extend(walk.history.lost_updates.values().min_by_key(|it| it.overwrite.deed.step).map(|it| lost_update(scene, it)));
-    sentences.extend(walk.history.pasts.iter().flat_map(|(&pid, past)| past.reads.iter().find_map(|read| stale(scene, pid, read))).take(2));
-    let differing = end.finals.iter().filter(|entry| !other.finals.contains(entry)).map(|(name, _)| format!("`{name}`"));
+    sentences.extend(
+        walk.history.lost_updates.values().min_by_key(|it| it.overwrite.deed.step).map(|it| lost_update(scene, it)),
+    );
+    sentences.extend(
+        walk.history
+            .pasts
+            .iter()
+            .flat_map(|(&pid, past)| past.reads.iter().find_map(|read| stale(scene, pid, read)))
+            .take(2),
+    );
+    let differing =
+        end.finals.iter().filter(|entry| !other.finals.contains(entry)).map(|(name, _)| format!("`{name}`"));
     let what = differing.chain((end.output != other.output).then(|| "the output".to_owned()));
     let (title, cause) = match scene.code.branches.is_empty() {
         true => ("runs that end differently", "the choices made"),

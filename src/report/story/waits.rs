@@ -74,7 +74,9 @@ impl Waiter {
         let ties = match self.ties.first().map(|tie| tie.reason) {
             Some(Reason::Holds) => format!(", which {}", words::they(names(), "holds", "hold")),
             Some(Reason::WouldGive) => format!(", which {} would {gift}", words::or(names())),
-            Some(Reason::Wrote(step)) if self.ties.len() == 1 => format!(", as {} left it at step {step}", words::and(names())),
+            Some(Reason::Wrote(step)) if self.ties.len() == 1 => {
+                format!(", as {} left it at step {step}", words::and(names()))
+            }
             Some(Reason::Wrote(_)) => format!(", as {} left them", words::and(names())),
             Some(Reason::Partner) | None => String::new(),
         };
@@ -101,9 +103,11 @@ struct Survey<'a> {
 impl<'a> Survey<'a> {
     fn of(walk: &'a Walk<'a>) -> Survey<'a> {
         let scene = walk.scene();
-        let alive = scene.state.all_processes().filter(|(_, it)| matches!(it.status, Status::Running | Status::Blocked(_)));
+        let alive =
+            scene.state.all_processes().filter(|(_, it)| matches!(it.status, Status::Running | Status::Blocked(_)));
         let rehearse = |(pid, _)| (pid, rehearsal::gifts(&walk.replay.machine, &walk.history, pid));
-        let mut survey = Survey { walk, scene, gifts: alive.take(MAX_REHEARSED).map(rehearse).collect(), holders: BTreeMap::new() };
+        let mut survey =
+            Survey { walk, scene, gifts: alive.take(MAX_REHEARSED).map(rehearse).collect(), holders: BTreeMap::new() };
         for object in (0..scene.state.heap.len() as u32).map(ObjectId) {
             let holders = survey.holders_of(object);
             survey.holders.extend((!holders.is_empty()).then_some((object, holders)));
@@ -172,7 +176,11 @@ impl<'a> Survey<'a> {
             _ if let Some(holders) = object_of(wait).and_then(|object| self.holders.get(&object)) => {
                 holders.iter().map(|&holder| self.tie(holder, Reason::Holds)).collect()
             }
-            _ => self.givers(target).filter(|&giver| giver != waiter).map(|giver| self.tie(giver, Reason::WouldGive)).collect(),
+            _ => self
+                .givers(target)
+                .filter(|&giver| giver != waiter)
+                .map(|giver| self.tie(giver, Reason::WouldGive))
+                .collect(),
         }
     }
 
@@ -205,7 +213,8 @@ pub(super) fn target_of(waiter: Pid, wait: Wait) -> Target {
 }
 
 fn watching(scene: Scene<'_>, watches: &[Subject], spins: bool) -> String {
-    let equation = |subject: &Subject| format!("`{} = {}`", subject.name(scene), subject.value(scene).unwrap_or_default());
+    let equation =
+        |subject: &Subject| format!("`{} = {}`", subject.name(scene), subject.value(scene).unwrap_or_default());
     match (watches, spins) {
         ([], true) => "goes round a loop that it never leaves".to_owned(),
         ([], false) => "waits for a condition that is false".to_owned(),
@@ -216,7 +225,8 @@ fn watching(scene: Scene<'_>, watches: &[Subject], spins: bool) -> String {
 
 /// The shortest circle through the first waiter that lies on one. A process that waits for itself is no circle.
 fn circle(waiters: &[Waiter]) -> Vec<usize> {
-    let index_of: BTreeMap<Pid, usize> = waiters.iter().enumerate().map(|(index, waiter)| (waiter.pid, index)).collect();
+    let index_of: BTreeMap<Pid, usize> =
+        waiters.iter().enumerate().map(|(index, waiter)| (waiter.pid, index)).collect();
     let through = |first: usize| {
         // Each waiter that has been reached, with the position in this list of the one before it.
         let mut reached = indexmap::IndexMap::from([(first, 0)]);

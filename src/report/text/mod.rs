@@ -20,7 +20,10 @@ pub fn render(report: &Report, colour: bool) -> String {
     page.gap();
     page.columns(&Vec::from_iter(report.verdicts.iter().map(|line| verdict(line, report.cases.len()))), MOST_NAME);
     page.gap();
-    let assumptions = report.assumptions.iter().map(|it| [(PLAIN, format!("--{} {}", it.name, it.value)), (FAINT, it.meaning.clone())]);
+    let assumptions = report
+        .assumptions
+        .iter()
+        .map(|it| [(PLAIN, format!("--{} {}", it.name, it.value)), (FAINT, it.meaning.clone())]);
     page.paragraph(0, STRONG, "Assuming:");
     page.columns(&Vec::from_iter(assumptions), MOST_NAME);
     page.gap();

@@ -92,7 +92,10 @@ impl Page {
             let blocks = row.iter().zip(&widths).map(|((style, text), &width)| {
                 // Wrapping would take away the spaces that line numbers up.
                 let is_aligned = text.starts_with(' ') && natural_width(text) <= width;
-                (width, if is_aligned { vec![vec![(*style, words::printable(text))]] } else { block(*style, text, width) })
+                (
+                    width,
+                    if is_aligned { vec![vec![(*style, words::printable(text))]] } else { block(*style, text, width) },
+                )
             });
             self.row(INDENT, blocks.collect(), GAP);
         }

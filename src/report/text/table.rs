@@ -77,7 +77,12 @@ fn draw_divider(page: &mut Page, divider: Divider, width: usize) {
     let (stroke, style) = if matches!(divider, Divider::Skipped(_)) { ("┄", FAINT) } else { ("═", STRONG) };
     let text = format!(" {} ", divider.words());
     let rest = width.saturating_sub(words::width(&text) + 3).max(3);
-    page.line(vec![(PLAIN, " ".repeat(INDENT)), (FAINT, stroke.repeat(3)), (style, text), (FAINT, stroke.repeat(rest))]);
+    page.line(vec![
+        (PLAIN, " ".repeat(INDENT)),
+        (FAINT, stroke.repeat(3)),
+        (style, text),
+        (FAINT, stroke.repeat(rest)),
+    ]);
 }
 
 fn total_width(columns: &[Column]) -> usize {
@@ -88,12 +93,15 @@ fn total_width(columns: &[Column]) -> usize {
 fn columns(table: &Table, layout: Layout) -> Vec<Column> {
     let mut contents = vec![(Content::Number, "step".to_owned())];
     if layout.column_for_each_process {
-        contents.extend(table.processes.iter().enumerate().map(|(index, name)| (Content::Steps(Some(index)), name.clone())));
+        contents.extend(
+            table.processes.iter().enumerate().map(|(index, name)| (Content::Steps(Some(index)), name.clone())),
+        );
     } else {
         contents.extend([(Content::ProcessName, "process".to_owned()), (Content::Steps(None), "statement".to_owned())]);
     }
     if layout.column_for_each_variable {
-        contents.extend(table.variables.iter().enumerate().map(|(index, it)| (Content::Variable(index), it.name.clone())));
+        contents
+            .extend(table.variables.iter().enumerate().map(|(index, it)| (Content::Variable(index), it.name.clone())));
     } else if !table.variables.is_empty() {
         contents.push((Content::Changes, "what changes".to_owned()));
     }
@@ -101,7 +109,8 @@ fn columns(table: &Table, layout: Layout) -> Vec<Column> {
         let unbounded = Column { content, heading, width: usize::MAX, wanted: 0 };
         let lines = table.steps().flat_map(|step| step_cell(table, step, &unbounded));
         let start = start_cell(table, &unbounded).into_iter().filter(|_| !matches!(content, Content::Changes));
-        let wanted = lines.chain(start).map(|line| line_width(&line)).fold(natural_width(&unbounded.heading), usize::max);
+        let wanted =
+            lines.chain(start).map(|line| line_width(&line)).fold(natural_width(&unbounded.heading), usize::max);
         let (wanted, least) = match content {
             Content::Number => (wanted, wanted),
             Content::ProcessName => (wanted, MOST_NAME),
@@ -137,7 +146,9 @@ fn start_cell(table: &Table, column: &Column) -> Vec<Line> {
 fn step_cell(table: &Table, step: &Step, column: &Column) -> Vec<Line> {
     let width = column.width;
     match column.content {
-        Content::Number => vec![vec![(PLAIN, format!("{:>1$}", step.number, if width == usize::MAX { 0 } else { width }))]],
+        Content::Number => {
+            vec![vec![(PLAIN, format!("{:>1$}", step.number, if width == usize::MAX { 0 } else { width }))]]
+        }
         Content::ProcessName => block(PLAIN, &table.processes[step.process], width),
         Content::Steps(Some(process)) if process != step.process => Vec::new(),
         Content::Steps(_) => statement(step, width),

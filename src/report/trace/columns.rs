@@ -46,8 +46,9 @@ impl Columns {
         self.touched.extend(mailboxes.map(|(owner, _)| Subject::Mailbox(owner)));
 
         let statement = Place::at(scene.code, taken.shown_pc).statement;
-        let learns = matches!(scene.code.instructions[taken.pc as usize], Instruction::Builtin { op: Builtin::Input, .. })
-            || walk.events().iter().any(|(_, event)| matches!(event, Event::Read(..) | Event::Chose(_)));
+        let learns =
+            matches!(scene.code.instructions[taken.pc as usize], Instruction::Builtin { op: Builtin::Input, .. })
+                || walk.events().iter().any(|(_, event)| matches!(event, Event::Read(..) | Event::Chose(_)));
         for (name, watch) in self.locals(scene, pid).filter(|(name, _)| words::mentions(&statement, name)) {
             watch.named = true;
             watch.changed |= learns && assigns(&statement, name);
@@ -60,7 +61,8 @@ impl Columns {
             let name = subject.name(scene);
             name.rsplit('.').next().and_then(|last| last.split('[').next()).is_some_and(|it| words::mentions(text, it))
         };
-        let own = self.watched.keys().filter(|it| !matches!(it, Subject::Local { pid: owner, .. } if Some(*owner) != pid));
+        let own =
+            self.watched.keys().filter(|it| !matches!(it, Subject::Local { pid: owner, .. } if Some(*owner) != pid));
         let scalars = scene.code.globals.iter().filter(|global| scene.code.shapes.cells(global.shape) == 1);
         let shared = scalars.map(|global| Subject::Cell(Address(Home::GLOBALS, global.offset)));
         let is_plain = |subject: &Subject| subject.value(scene).is_some_and(|value| !value.starts_with('→'));
@@ -125,7 +127,9 @@ impl Columns {
 
     fn locals<'a>(&mut self, scene: Scene<'a>, pid: Pid) -> impl Iterator<Item = (&'a str, &mut Watch)> {
         self.watched.iter_mut().filter_map(move |(subject, watch)| {
-            let local = subject.local_info(scene).filter(|_| matches!(subject, Subject::Local { pid: owner, .. } if *owner == pid))?;
+            let local = subject
+                .local_info(scene)
+                .filter(|_| matches!(subject, Subject::Local { pid: owner, .. } if *owner == pid))?;
             Some((local.variable.name.as_str(), watch))
         })
     }

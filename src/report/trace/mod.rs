@@ -162,7 +162,9 @@ impl Script<'_> {
         match loop_start {
             _ if index == steps && !self.aftermath.is_empty() => Some(Divider::Doomed),
             Some(start) if start == index && start < steps => Some(Divider::Loop(start + 1, steps)),
-            Some(start) if index == steps => Some(if start < steps { Divider::Back(start + 1) } else { Divider::Lasts }),
+            Some(start) if index == steps => {
+                Some(if start < steps { Divider::Back(start + 1) } else { Divider::Lasts })
+            }
             _ => None,
         }
     }

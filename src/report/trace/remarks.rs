@@ -75,7 +75,9 @@ impl Step<'_> {
                     (None, _) => return None,
                 }
             }
-            Event::Wrote(at, value) if self.taken.follows_read && matches!(self.instruction(), Instruction::Store { .. }) => {
+            Event::Wrote(at, value)
+                if self.taken.follows_read && matches!(self.instruction(), Instruction::Store { .. }) =>
+            {
                 format!("writes {}", scene.equation(at.into(), value))
             }
             Event::Buffered(..) => "buffered".to_owned(),
