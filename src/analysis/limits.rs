@@ -22,8 +22,8 @@ pub const MAX_EXPANSION: usize = 10_000;
 pub const MAX_GENERATED: usize = 1_000_000;
 /// Definitions that each need the next, further down the file or by `#define`. They are followed by recursion.
 pub const MAX_DEFINITION_DEPTH: usize = 64;
-/// Levels of an expression once definitions are put in. Later passes walk it by recursion.
-pub const MAX_EXPANDED_DEPTH: usize = 256;
+/// Levels of an expression once definitions are put in: a little more than can be written. Later passes walk it by recursion.
+pub const MAX_EXPANDED_DEPTH: usize = 1_200;
 /// Files in one chain of imports. They are followed by recursion.
 pub const MAX_IMPORT_DEPTH: usize = 64;
 

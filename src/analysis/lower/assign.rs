@@ -35,7 +35,11 @@ impl<'a> Lowerer<'a> {
             Some(operator) => self.update(target, operator, value, span),
             None if matches!(target.ty, Ty::Array(Some(_), _)) => {
                 let text = self.sources.text(target.span());
+                let reported = self.diagnostics.len();
                 let initialiser = self.initialiser(Word { text, span: target.span() }, &target.ty, value);
+                if self.diagnostics[reported..].iter().any(Diagnostic::is_error) {
+                    return build::int(0, span);
+                }
                 self.fill(target, initialiser.unwrap_or(Initialiser::List(Vec::new())), span)
             }
             None => {

@@ -214,7 +214,7 @@ impl<'a> Lowerer<'a> {
         }
         let mut branch = self.inline(span, |this| {
             let arguments = this.arguments(arguments);
-            let mut started = this.call_one_of(Word { span, ..name }, &[function], None, arguments, span).expr;
+            let mut started = this.call_one_of(name, &[function], None, arguments, span).expr;
             let last =
                 if let ExprKind::Sequence(steps) = &mut started.kind { steps.last_mut() } else { Some(&mut started) };
             if let Some(Expr { kind: ExprKind::Call(_, arguments), .. }) = last {

@@ -49,6 +49,10 @@ impl<'a> Lowerer<'a> {
                 self.second_name(name, target, out);
             } else {
                 let declared = self.declarator(declaration, declarator);
+                // `retrun x` has had its error, and declares no second `x`.
+                if matches!(declared, Declared::Variable { ty: Ty::Error, .. }) && self.is_declared(name.text) {
+                    continue;
+                }
                 self.declare_local(
                     name,
                     declared,

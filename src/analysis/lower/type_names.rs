@@ -87,8 +87,11 @@ impl<'a> Lowerer<'a> {
             spellings::type_names().chain(spellings::KEYWORDS_LIKE_TYPES.iter().copied()).map(|name| -> &str { name });
         match near_miss::among(name.text, known.into_iter().chain(built_in)) {
             Some(meant) => {
-                let why = "An unknown type would hold any value, so this would run, but not as you meant.";
-                self.report_name(name, misspelt(name, "type", meant, why));
+                let (kind, why) = match spellings::KEYWORDS_LIKE_TYPES.contains(&meant) {
+                    true => ("keyword", "As it stands, this would only declare a variable."),
+                    false => ("type", "An unknown type holds any value, so this would run, but not as you meant."),
+                };
+                self.report_name(name, misspelt(name, kind, meant, why));
                 Ty::Error
             }
             None => Ty::Any,

@@ -1,0 +1,72 @@
+//! Every code has a lesson whose programs do what it says, and a snapshot of its message.
+
+use std::collections::BTreeSet;
+
+use super::{Options, Outcome, pairs};
+use crate::diagnostic::codes::{self, Code, analysis, syntax};
+
+/// Codes whose wrong program cannot be shown as a few lines of text.
+const UNSHOWABLE: &[&Code] = &[&syntax::UNREADABLE_FILE, &syntax::FILE_TOO_LARGE, &syntax::TOO_DEEP];
+
+/// The program in the `conc` fence that follows a heading.
+fn program_after(code: &Code, heading: &str) -> Option<String> {
+    let lesson = code.lesson.replace("\r\n", "\n");
+    let (_, rest) = lesson.split_once(&format!("\n{heading}"))?;
+    let (between, fenced) = rest.split_once("```conc\n")?;
+    (!between.contains("Right:")).then(|| fenced.split("```").next().unwrap_or_default().to_owned())
+}
+
+/// What the lesson says that its programs are run with.
+fn options_for(code: &Code) -> Options {
+    Options {
+        defines: if *code == analysis::UNUSED_DEFINE { pairs(&[("N", "4")]) } else { Vec::new() },
+        trusted_options: (*code == analysis::IGNORED_OPTION).then(Vec::new),
+        ..Options::default()
+    }
+}
+
+#[test]
+fn lessons_and_codes_match_one_to_one() {
+    let folder = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/lessons")).unwrap();
+    let mut files: Vec<_> = folder.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+    let mut expected: Vec<_> = codes::all().map(|code| format!("{}.md", code.id)).collect();
+    files.sort();
+    expected.sort();
+    assert_eq!(files, expected);
+    assert!(codes::all().all(|code| code.lesson.starts_with("# ")), "a lesson starts with its title");
+}
+
+#[test]
+fn each_right_program_draws_no_diagnostic() {
+    let fault = |code: &Code| match program_after(code, "Right:") {
+        None => Some(format!("{} has no right program", code.id)),
+        Some(program) => {
+            let outcome = Outcome::with(&program, &options_for(code));
+            (!outcome.summary().is_empty()).then(|| format!("{}:\n{}", code.id, outcome.rendered()))
+        }
+    };
+    let faults: Vec<_> = codes::all().filter_map(fault).collect();
+    assert!(faults.is_empty(), "{}", faults.join("\n"));
+}
+
+#[test]
+fn each_wrong_program_draws_its_code_and_no_other() {
+    let mut faults = Vec::new();
+    for code in codes::all() {
+        let Some(program) = program_after(code, "Wrong:") else {
+            faults.extend((!UNSHOWABLE.contains(&code)).then(|| format!("{} has no wrong program", code.id)));
+            continue;
+        };
+        let outcome = Outcome::with(&program, &options_for(code));
+        let diagnostics = &outcome.analysis.diagnostics;
+        let drawn: BTreeSet<_> = diagnostics.iter().map(|found| found.code.id).collect();
+        if drawn != BTreeSet::from([code.id]) || diagnostics.iter().any(|found| found.help.is_empty()) {
+            faults.push(format!("{} should be drawn alone, with help:\n{}", code.id, outcome.rendered()));
+            continue;
+        }
+        insta::with_settings!({ omit_expression => true, prepend_module_to_snapshot => false }, {
+            insta::assert_snapshot!(code.id, format!("{program}\n{}", outcome.rendered()));
+        });
+    }
+    assert!(faults.is_empty(), "{}", faults.join("\n"));
+}
