@@ -14,7 +14,7 @@ pub const MAX_LOCAL_CELLS: usize = 50_000;
 pub const MAX_PROCESSES: usize = 1_000;
 /// Cells that one assignment of an array or a struct copies. Each becomes an assignment of its own.
 pub const MAX_COPIED_CELLS: usize = 1_000;
-/// Dimensions of one array. Its type is walked by recursion.
+/// Dimensions of one array, or indices of one family or loop. They are walked by recursion.
 pub const MAX_RANK: usize = 32;
 /// Operators and operands that one use of a `#define` stands for. A chain of them can double at each link.
 pub const MAX_EXPANSION: usize = 10_000;
@@ -24,6 +24,8 @@ pub const MAX_GENERATED: usize = 1_000_000;
 pub const MAX_DEFINITION_DEPTH: usize = 64;
 /// Levels of an expression once definitions are put in: a little more than can be written. Later passes walk it by recursion.
 pub const MAX_EXPANDED_DEPTH: usize = 1_200;
+/// Classes that have the method that is called on an object of unknown class. Each adds a level to the expression.
+pub const MAX_RECEIVERS: usize = 200;
 /// Files in one chain of imports. They are followed by recursion.
 pub const MAX_IMPORT_DEPTH: usize = 64;
 

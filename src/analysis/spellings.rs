@@ -166,6 +166,8 @@ pub const KEYWORDS_LIKE_TYPES: &[&str] = &[
     "signal",
     "process",
 ];
+/// The marks that are spelt as calls.
+pub const MARKS: &[&str] = &["critical_section", "noncritical_section", "non_critical_section", "remainder_section"];
 /// The words that a misspelling turns into an undefined variable.
 pub const KEYWORDS_LIKE_VALUES: &[&str] = &["true", "false", "null"];
 

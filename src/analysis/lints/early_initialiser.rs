@@ -1,14 +1,24 @@
 //! A top-level initialiser that stands after statements, but runs before them.
 
 use super::Survey;
-use crate::analysis::ir::{Place, StmtKind};
+use crate::analysis::ir::{Place, Stmt, StmtKind};
 use crate::analysis::walk::Node;
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::analysis::EARLY_INITIALISER;
 
 pub fn lint(survey: &Survey, diagnostics: &mut Vec<Diagnostic>) {
     let (program, unit) = (survey.program, survey.program.unit);
-    let Some(first) = program.function(unit.entry).body.iter().map(|stmt| stmt.span).min() else { return };
+    // Nobody expects a declaration to wait for `main`, or for some of the processes only.
+    let end_of = |stmt: &Stmt| match &stmt.kind {
+        StmtKind::Cobegin(branches) => branches.last().map(|branch| branch.span),
+        StmtKind::Do(call)
+            if Node::Expr(call).callees().iter().any(|&main| program.function(main).span == stmt.span) =>
+        {
+            None
+        }
+        _ => Some(stmt.span),
+    };
+    let Some(first) = program.function(unit.entry).body.iter().filter_map(end_of).min() else { return };
     for stmt in
         program.function(unit.setup).body.iter().filter(|stmt| stmt.span.file == first.file && stmt.span > first)
     {

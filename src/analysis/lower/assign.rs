@@ -113,7 +113,7 @@ impl<'a> Lowerer<'a> {
     fn semaphore_assigned(&mut self, semaphore: &Value, span: Span) -> Expr {
         let name = self.quote(semaphore.span());
         let error = Diagnostic::new(&SEMAPHORE_AS_NUMBER, span, format!("the semaphore `{name}` cannot be assigned a number"))
-            .label("this would pass by the processes that wait on it")
+            .label("this would wake none of the processes that wait on it")
             .help(format!(
                 "A semaphore changes only by `V({name})`, which adds 1 or wakes a waiter, and `P({name})`, which takes 1 or waits.\n\
                  Its first value goes in its declaration: `semaphore s = 1`, or for a whole array `semaphore s[N] = 1`."

@@ -74,7 +74,7 @@ impl<'a> Lowerer<'a> {
     fn replicated(&mut self, written: &'a [ast::Quantifier], lower: impl FnOnce(&mut Self) -> Branch) -> Branch {
         self.scoped(|this| {
             let (mut quantifiers, mut bound, mut members) = (Vec::new(), Vec::new(), 1usize);
-            for quantifier in written {
+            for quantifier in this.few(written) {
                 let ends = this.ends(&quantifier.range);
                 let local = this.quantifier_local(quantifier);
                 let (first, last) =
@@ -234,6 +234,7 @@ impl<'a> Lowerer<'a> {
         let Some((function, arguments)) = sole_call(branch) else { return };
         let is_settled = |node: Node| match node.place().map(walk::without_indices) {
             _ if matches!(node, Node::Expr(Expr { kind: ExprKind::Address(_), .. })) => true,
+            Some(Place::Local(_)) if matches!(node.place(), Some(Place::Index(..))) => false,
             Some(Place::Local(local)) => {
                 !siblings_write || branch.quantifiers.iter().any(|quantifier| quantifier.local == *local)
             }

@@ -80,8 +80,12 @@ impl<'a> Lowerer<'a> {
                 self.enum_names.push(shown_as.map_or("enum", |name| &name.text));
                 Ty::Enum(EnumId(self.unit.enums.len() - 1))
             }
-            DefinitionKind::Struct(_) => Ty::Struct(self.add_class(name, ClassKind::Struct, members)),
-            DefinitionKind::Class(_) => Ty::Object(self.add_class(name, ClassKind::Class, members)),
+            DefinitionKind::Struct(_) if !self.survey.is_used_as_class(name.text) => {
+                Ty::Struct(self.add_class(name, ClassKind::Struct, members))
+            }
+            DefinitionKind::Struct(_) | DefinitionKind::Class(_) => {
+                Ty::Object(self.add_class(name, ClassKind::Class, members))
+            }
             DefinitionKind::Monitor(_) => Ty::Object(self.add_class(name, ClassKind::Monitor, members)),
         };
         self.defined_types.insert(definition.header, ty);

@@ -175,6 +175,10 @@ impl<'a> Lowerer<'a> {
         };
         match &declarator.value {
             None if is_pointer => Declared::variable(ty, None),
+            // A test for null would make no sense if it started with an object.
+            None if element.class().is_some() && self.survey.compared_with_null.contains(name.text) => {
+                Declared::variable(with_innermost(&ty, element.pointer()), None)
+            }
             None => match ty {
                 // A struct that holds one of its own kind can only refer to it.
                 Ty::Struct(class) if self.is_being_laid_out(class) => Declared::variable(Ty::Object(class), None),
@@ -325,7 +329,7 @@ impl<'a> Lowerer<'a> {
             if element.rank() > 0 { Initialiser::List(Vec::new()) } else { Initialiser::Each(build::int(0, name.span)) }
         };
         let mut all: Vec<_> = given.into_iter().map(|item| item.unwrap_or_else(blank)).collect();
-        if let Some(rest) = rest {
+        if let Some(rest) = rest.filter(|_| self.generate(length, name.span)) {
             all.resize(length, rest);
         }
         Initialiser::List(all)

@@ -28,18 +28,13 @@ impl<'a> Lowerer<'a> {
             trailing.iter().for_each(|stmt| this.top_level_statement(stmt, &mut after));
             this.frame.in_library = false;
             let processes = this.start_processes();
-            // Where statements start the processes, those come before `main` as they would without any process.
-            if processes.is_none() {
-                body.append(&mut after);
-            }
+
             body.extend(this.call_main().into_iter().chain(processes).chain(after));
             body
         });
         let runs = body.iter().any(|stmt| !matches!(stmt.kind, StmtKind::Skip));
         self.unit.functions[ENTRY.0].body = body;
-        if !runs && !self.options.check_only {
-            self.nothing_runs(files);
-        }
+
         runs
     }
 
@@ -102,7 +97,7 @@ impl<'a> Lowerer<'a> {
         with(0) || with(process.family.len())
     }
 
-    fn nothing_runs(&mut self, files: &'a [ParsedFile]) {
+    pub(super) fn nothing_runs(&mut self, files: &'a [ParsedFile], start: Span) {
         let own =
             || files.iter().filter(|file| !self.sources.file(file.id).built_in).flat_map(|file| &file.tree.statements);
         let call = |function: &ast::Function| {
@@ -126,7 +121,7 @@ impl<'a> Lowerer<'a> {
                 ))
             }
         });
-        let start = files.last().map_or(Span::default(), |file| Span::new(file.id, 0, 0));
+
         let (span, label, action) = match (driven, own().next()) {
             (Some((header, action)), _) => (header, "defined, but never used by a process", action),
             (None, Some(first)) => (first.span, "no process follows", "print(i)".to_owned()),

@@ -61,8 +61,9 @@ impl<'a> Lowerer<'a> {
     pub(super) fn resolve_items(&mut self) {
         let mut in_order: Vec<_> = (0..self.items.len()).map(ItemId).collect();
         in_order.sort_by_key(|item| {
-            let span = self.items[item.0].name.span;
-            (!self.is_library(span), span)
+            let Item { name, source, .. } = self.items[item.0];
+            // Names that are only assigned come last, to be compared with all that are declared.
+            (!self.is_library(name.span), matches!(source, Source::Assigned(_)), name.span)
         });
         for item in in_order {
             self.resolve(item, self.items[item.0].name.span);
@@ -103,9 +104,8 @@ impl<'a> Lowerer<'a> {
         symbol
     }
 
-    /// Whether only an assignment further down declares it. Of two such names that are alike, the later is the slip.
-    pub(super) fn is_assigned_later(&self, id: ItemId) -> bool {
-        matches!(self.items[id.0], Item { source: Source::Assigned(_), state: State::Waiting, .. })
+    pub(super) fn meaning_so_far(&self, id: ItemId) -> Option<&Meaning<'a>> {
+        if let State::Known(symbol) = &self.items[id.0].state { Some(&symbol.meaning) } else { None }
     }
 
     /// Whether this very mention of a name is the target of `s = Semaphore(1)` at top level.

@@ -3,6 +3,7 @@
 use super::Lowerer;
 use super::scope::{Home, Meaning, Variable};
 use crate::analysis::ir::{BinaryOp, Expr, ExprKind, LocalId, Loop, Place, Stmt, StmtKind, Type, UnaryOp};
+use crate::analysis::limits::{self, MAX_RANK};
 use crate::analysis::types::Ty;
 use crate::analysis::walk::{self, Node};
 use crate::analysis::{ast_walk, build};
@@ -33,6 +34,7 @@ impl<'a> Lowerer<'a> {
                 return Some(self.scoped(|this| this.c_for(*header, start, condition.as_ref(), update, body)));
             }
             ast::StmtKind::ForRange { header, quantifiers, body } => {
+                let quantifiers = self.few(quantifiers);
                 return self.range_for(*header, quantifiers, body).pop();
             }
             _ => return None,
@@ -115,6 +117,13 @@ impl<'a> Lowerer<'a> {
         })
     }
 
+    /// The quantifiers of one header, as far as the limit allows.
+    pub(super) fn few(&mut self, quantifiers: &'a [ast::Quantifier]) -> &'a [ast::Quantifier] {
+        let Some(extra) = quantifiers.get(MAX_RANK) else { return quantifiers };
+        self.report(limits::exceeded(extra.span, "this list of ranges", MAX_RANK, "indices", "Use fewer of them."));
+        &quantifiers[..MAX_RANK]
+    }
+
     /// `int i` before `for i in …` declares that loop's variable, which then outlasts it.
     fn existing_counter(&mut self, quantifier: &'a ast::Quantifier) -> Option<LocalId> {
         let name = quantifier.variable.as_ref()?;
@@ -157,7 +166,7 @@ impl<'a> Lowerer<'a> {
                 let off_step = build::binary(BinaryOp::Remainder, distance, build::int(step, span), span);
                 tests.push(build::unary(UnaryOp::Not, off_step, span));
             }
-            tests.extend(quantifier.filter.as_ref().map(|filter| self.condition(ast_walk::unbracketed(filter))));
+            tests.extend(quantifier.filter.as_ref().map(|filter| self.condition(filter)));
         }
         tests.into_iter().reduce(|all, test| {
             let span = all.span.to(test.span);

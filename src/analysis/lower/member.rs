@@ -6,6 +6,7 @@ use super::scope::Meaning;
 use super::undefined::misspelt;
 use super::{Lowerer, Role, Value, Word};
 use crate::analysis::ir::{self, ClassId, Expr, Operation};
+use crate::analysis::limits::{self, MAX_RECEIVERS};
 use crate::analysis::spellings::{self, Builtin, ContainerMethod};
 use crate::analysis::types::Ty;
 use crate::analysis::{build, near_miss};
@@ -201,6 +202,16 @@ impl<'a> Lowerer<'a> {
         let mut first = Vec::new();
         let object = Value::new(self.keep(object.expr, &mut first), Ty::Any);
         let owners = self.method_owners[name.text].clone();
+        if owners.len() > MAX_RECEIVERS {
+            let what = format!("the number of classes whose `{name}` this could call");
+            return self.refuse(limits::exceeded(
+                name.span,
+                &what,
+                MAX_RECEIVERS,
+                "classes",
+                "Declare the object's type.",
+            ));
+        }
         if !self.generate(owners.len() * (arguments.len() + 1), span) {
             return Value::error(span);
         }

@@ -66,6 +66,9 @@ pub fn lower(sources: &Sources, files: &[ParsedFile], options: &Options) -> Lowe
     lowerer.explain_scopes();
     lowerer.report_placeholders();
     lowerer.report_unused_defines(start);
+    if !runs && !options.check_only && !lowerer.diagnostics.iter().any(Diagnostic::is_error) {
+        lowerer.nothing_runs(files, start);
+    }
     let Lowerer { unit, facts, diagnostics, uses, .. } = lowerer;
     Lowered { unit, facts, runs, diagnostics, uses }
 }

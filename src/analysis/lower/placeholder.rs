@@ -69,7 +69,8 @@ impl<'a> Lowerer<'a> {
             _ => &[],
         };
         let types = spellings::type_names().filter(|name| arguments == 1 && name.to_lowercase().ends_with("semaphore"));
-        let built_in = spellings::builtin_names(could_stand).chain(keywords.iter().copied()).chain(types);
+        let built_in =
+            spellings::builtin_names(could_stand).chain(keywords.iter().chain(spellings::MARKS).copied()).chain(types);
         known.extend(built_in.filter(|name| name.len() >= near_miss::SHORTEST).map(|name| -> &str { name }));
         near_miss::among(name, known)
     }

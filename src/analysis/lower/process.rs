@@ -98,7 +98,7 @@ impl<'a> Lowerer<'a> {
             let (name, first) = (self.processes[next].name, self.unit.declared_processes);
             // This stands in while the family's own size is worked out, should that name a process.
             self.processes[next].numbering = Some(Numbering { first, ranges: Vec::new() });
-            let family = self.processes[next].written.map_or(&[][..], |process| &process.family);
+            let family = self.few(self.processes[next].written.map_or(&[][..], |process| &process.family));
             let frame = self.setup_frame(name.span, None);
             let mut ranges: Vec<_> =
                 self.within(frame, |this| family.iter().map(|quantifier| this.family_range(quantifier)).collect());

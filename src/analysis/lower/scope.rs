@@ -35,6 +35,13 @@ pub enum Meaning<'a> {
     Broken,
 }
 
+impl Meaning<'_> {
+    /// Whether it is a variable that a plain value can be assigned to.
+    pub fn takes_a_value(&self) -> bool {
+        matches!(self, Meaning::Variable(Variable { ty, read_only: false, .. }) if !ty.synchronises() && !ty.is_container() && ty.rank() == 0)
+    }
+}
+
 #[derive(Clone)]
 pub struct Variable {
     pub home: Home,

@@ -7,7 +7,9 @@ use crate::analysis::ast_walk::{self, as_call, indexed, name_of, unbracketed};
 use crate::analysis::imports::ParsedFile;
 use crate::analysis::spellings::{self, Builtin};
 use crate::source::{FileId, Sources};
-use crate::syntax::ast::{BinaryOp, Expr, ExprKind, Mark, Stmt, StmtKind, UnaryOp};
+use crate::syntax::ast::{
+    BinaryOp, Declarator, Expr, ExprKind, Indirection, Mark, Stmt, StmtKind, Type, TypeKind, UnaryOp,
+};
 use crate::syntax::mark_in;
 
 #[derive(Default)]
@@ -25,6 +27,10 @@ pub struct Survey<'a> {
     pub assigned_into: FxHashSet<&'a str>,
     /// Names that are handed to something that may take them by reference.
     pub handed_over: FxHashSet<&'a str>,
+    pub compared_with_null: FxHashSet<&'a str>,
+    /// The names of types that follow `new`, and of those that something is declared to point to.
+    made_by_new: FxHashSet<&'a str>,
+    pointed_to: FxHashSet<&'a str>,
     pub compare_with_double_equals: FxHashSet<FileId>,
     pub has_critical_mark: bool,
     pub calls_wakeup: bool,
@@ -62,6 +68,18 @@ impl<'a> Survey<'a> {
                 self.assigned.extend(last_name(target));
                 self.assigned_into.extend(last_name(indexed(target).0));
             }
+            StmtKind::Variables(declaration) | StmtKind::Typedef(declaration) => {
+                declaration
+                    .declarators
+                    .iter()
+                    .for_each(|declarator| self.declarator(declaration.ty.as_ref(), declarator));
+            }
+            StmtKind::Function(function) => {
+                function
+                    .parameters
+                    .iter()
+                    .for_each(|parameter| self.declarator(parameter.ty.as_ref(), &parameter.declarator));
+            }
             StmtKind::Receive { targets, .. } => self.handed_over.extend(targets.iter().filter_map(last_name)),
             StmtKind::Expr(Expr { kind: ExprKind::Name(name), .. }) => return self.called.extend([&**name]),
             _ => {}
@@ -89,9 +107,14 @@ impl<'a> Survey<'a> {
         match &expr.kind {
             ExprKind::Name(name) => self.used_as_values.extend([&**name]),
             ExprKind::Unary(UnaryOp::Address, operand) => self.handed_over.extend(last_name(operand)),
-            ExprKind::Binary { operator: BinaryOp::Equal, .. } => {
-                self.compare_with_double_equals.extend([expr.span.file])
+            ExprKind::Binary { operator, left, right, .. } => {
+                self.compare_with_double_equals.extend((*operator == BinaryOp::Equal).then_some(expr.span.file));
+                for (one, other) in [(left, right), (right, left)] {
+                    self.compared_with_null
+                        .extend(last_name(indexed(one).0).filter(|_| matches!(other.kind, ExprKind::Null)));
+                }
             }
+            ExprKind::New(ty, _) => self.made_by_new.extend(type_name(ty)),
             ExprKind::Call(callee, arguments) => {
                 self.called.extend(name_of(callee));
                 self.handed_over.extend(arguments.iter().filter_map(last_name));
@@ -100,9 +123,22 @@ impl<'a> Survey<'a> {
         }
     }
 
+    fn declarator(&mut self, ty: Option<&'a Type>, declarator: &Declarator) {
+        self.pointed_to.extend(ty.and_then(type_name).filter(|_| declarator.indirection == Some(Indirection::Pointer)));
+    }
+
+    /// Whether a struct is made by `new` and never has a `*`, so that its variables must be references, as in Java.
+    pub fn is_used_as_class(&self, name: &str) -> bool {
+        self.made_by_new.contains(name) && !self.pointed_to.contains(name)
+    }
+
     pub fn may_change(&self, name: &str) -> bool {
         self.assigned.contains(name) || self.handed_over.contains(name)
     }
+}
+
+fn type_name(ty: &Type) -> Option<&str> {
+    if let TypeKind::Named { name, .. } = &ty.kind { Some(&name.text) } else { None }
 }
 
 /// `x`, of `x` or `a.x`.
@@ -129,6 +165,18 @@ impl<'a> Assignment<'a> {
         let name = Word::of(target)?;
         Some(Assignment { name, value, reads: operator.is_some() || ast_walk::mention(value, name.text).is_some() })
     }
+
+    /// Those that `receive c(x)` and `read(x)` make.
+    fn by_input(stmt: &'a Stmt) -> impl Iterator<Item = Assignment<'a>> {
+        let targets = match &stmt.kind {
+            StmtKind::Receive { targets, .. } => targets,
+            StmtKind::Expr(call) if name_of(as_call(call).0).and_then(spellings::builtin) == Some(Builtin::Read) => {
+                as_call(call).1
+            }
+            _ => &[],
+        };
+        targets.iter().filter_map(|target| Some(Assignment { name: Word::of(target)?, value: target, reads: false }))
+    }
 }
 
 /// The assignments of a body to names that it does not declare before them, the first for each name.
@@ -140,7 +188,12 @@ pub fn undeclared_assignments<'a>(body: &'a [Stmt]) -> Vec<Assignment<'a>> {
             let declarations =
                 if let StmtKind::For { start, .. } = &stmt.kind { start } else { std::slice::from_ref(stmt) };
             scope.extend(declarations.iter().flat_map(declared_names).filter(|name| known.insert(name)));
-            found.extend(Assignment::of(stmt).filter(|assignment| known.insert(assignment.name.text)));
+            found.extend(
+                Assignment::of(stmt)
+                    .into_iter()
+                    .chain(Assignment::by_input(stmt))
+                    .filter(|assignment| known.insert(assignment.name.text)),
+            );
             if !ast_walk::is_definition(stmt) {
                 ast_walk::bodies(stmt).into_iter().for_each(|body| visit(body, known, found));
             }

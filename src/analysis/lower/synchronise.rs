@@ -13,7 +13,7 @@ use crate::source::Span;
 use crate::syntax::ast;
 
 impl<'a> Lowerer<'a> {
-    pub(super) fn synchronise(&mut self, spelt: SyncOperation, name: Word, object: Value, span: Span) -> Value {
+    pub(super) fn synchronise(&mut self, spelt: SyncOperation, name: Word<'a>, object: Value, span: Span) -> Value {
         use SyncOperation::*;
         let object = match without_ampersand(object) {
             // A pointer to a type that is never defined may refer to anything.
@@ -25,6 +25,10 @@ impl<'a> Lowerer<'a> {
         let fits = object.ty.is_unknown()
             || for_semaphores && object.ty.is_semaphore()
             || for_conditions && object.ty == Ty::Condition;
+        if let Some(methods) = object.ty.class().and_then(|class| self.classes[class.0].methods.get(name.text)).cloned()
+        {
+            return self.call_one_of(name, &methods, Some(object.expr), Vec::new(), span);
+        }
         if !fits {
             return self.wrong_operand(name, for_semaphores, for_conditions, &object);
         }
@@ -59,8 +63,8 @@ impl<'a> Lowerer<'a> {
             ty if ty.is_semaphore() => {
                 format!("A semaphore has `P({text})` and `V({text})`. Conditions belong in monitors.")
             }
-            Ty::Object(class) if self.classes[class.0].methods.contains_key(name.text) => {
-                format!("Its class has a method of that name: `{text}.{name}()`.")
+            Ty::Object(class) => {
+                format!("The {} has no method `{name}`. Add one, or call one that it has.", self.class_title(*class))
             }
             _ if !matches!(object.expr.kind, ExprKind::Read(_)) => {
                 format!("To wait until something is true, write `await {text}`.")
@@ -75,7 +79,9 @@ impl<'a> Lowerer<'a> {
         let given = self.describe(&object.ty);
         let error =
             Diagnostic::new(&WRONG_OPERAND, object.span(), format!("`{name}` needs {wanted}, but `{text}` is {given}"));
-        self.refuse(error.label(format!("not {wanted}")).help(help))
+        let operand = Word { text: self.sources.text(object.span()), span: object.span() };
+        self.report_name(operand, error.label(format!("not {wanted}")).help(help));
+        Value::error(operand.span)
     }
 
     /// A function that is handed a condition, or a class that holds one, may be called from inside a monitor.

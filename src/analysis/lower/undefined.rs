@@ -9,6 +9,7 @@ use crate::analysis::{near_miss, spellings};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::analysis::{FAMILY_BY_NAME, MISSPELT, NO_VALUE, UNDECLARED, UNDEFINED_NAME};
 use crate::source::Span;
+use crate::syntax::ast::ExprKind;
 
 /// A declaration that cannot be seen from everywhere.
 pub enum Elsewhere {
@@ -77,7 +78,7 @@ impl<'a> Lowerer<'a> {
         if name.text == "ANY" {
             return Some(undefined("no process").help("It stands only as the sender of a receive: `arecv(ANY)`."));
         }
-        if let Some(meant) = self.near_variable(name.text) {
+        if let Some(meant) = self.near_variable(name, false) {
             return Some(misspelt(name, "variable", meant, ""));
         }
         let is_upper_case = !name.text.contains(char::is_lowercase);
@@ -115,16 +116,16 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    fn near_variable(&mut self, name: &str) -> Option<&'a str> {
-        let mut known = self.names.around(name);
-        known.retain(|known| {
-            self.frame.local(known).is_some()
-                || self.item_named(known).is_some_and(|item| !self.is_assigned_later(item))
+    /// `item = 1` is no slip for the semaphore `items`, nor `n = 1` for the constant `N`: those cannot be assigned.
+    fn near_variable(&mut self, name: Word, is_assigned: bool) -> Option<&'a str> {
+        let mut known = self.names.around(name.text);
+        known.retain(|known| match (self.frame.local(known), self.item_named(known)) {
+            (Some(local), _) => !is_assigned || local.meaning.takes_a_value(),
+            (None, Some(item)) if is_assigned => self.meaning_so_far(item).is_some_and(Meaning::takes_a_value),
+            (None, item) => item.is_some(),
         });
-        near_miss::among(
-            name,
-            known.into_iter().chain(spellings::KEYWORDS_LIKE_VALUES.iter().map(|&word| -> &str { word })),
-        )
+        let keywords = spellings::KEYWORDS_LIKE_VALUES.iter().filter(|_| !is_assigned);
+        near_miss::among(name.text, known.into_iter().chain(keywords.map(|&word| -> &str { word })))
     }
 
     /// Declares a name that the body assigns, for the whole of that body.
@@ -147,7 +148,12 @@ impl<'a> Lowerer<'a> {
         let name = assignment.name;
         let is_in_monitor =
             matches!(self.elsewhere.get(name.text), Some(Elsewhere::Member(_, class)) if self.is_monitor(*class));
-        if let Some(meant) = self.near_variable(name.text) {
+        // `s = Semaphore(1)` is a way to write a declaration.
+        if !assignment.reads && self.makes_new(assignment.value) && matches!(assignment.value.kind, ExprKind::Call(..))
+        {
+            return true;
+        }
+        if let Some(meant) = self.near_variable(name, true) {
             let why = format!("Assigning to `{name}` would declare a new variable, and leave `{meant}` as it was.");
             self.report_name(name, misspelt(name, "variable", meant, &why));
         } else if assignment.reads || is_in_monitor && self.frame.class.is_none() {
@@ -155,14 +161,11 @@ impl<'a> Lowerer<'a> {
             self.undefined_name(name);
             self.frame.usage = exempt;
         } else {
-            if !self.makes_new(assignment.value) {
-                let message = format!("`{name}` is not declared, so this assignment declares it, {scope}");
-                let help = format!(
-                    "Declare it, as in `int {name}`: at top level if processes share it, or inside the one that owns it."
-                );
-                self.diagnostics
-                    .push(Diagnostic::new(&UNDECLARED, name.span, message).label("a new variable").help(help));
-            }
+            let message = format!("`{name}` is not declared, so this assignment declares it, {scope}");
+            let help = format!(
+                "Declare it, as in `int {name}`: at top level if processes share it, or inside the one that owns it."
+            );
+            self.diagnostics.push(Diagnostic::new(&UNDECLARED, name.span, message).label("a new variable").help(help));
             return true;
         }
         false
@@ -174,7 +177,8 @@ fn declared_nowhere(name: Word) -> Diagnostic {
         .label("read before it has any value")
         .help(format!(
             "Declare it, as in `int {name} = 0`: at top level if processes share it, or inside the one that owns it.\n\
-         If it is a constant, write `const {name} = 3`, or run with `-D {name}=3`."
+         If it is a constant, write `const {name} = 3` or run with `-D {name}=3`.\n\
+             If it stands for work that does not matter here, write `{name}()`."
         ))
 }
 

@@ -52,6 +52,16 @@ fn processes() {
 }
 
 #[test]
+fn lists_that_become_nesting() {
+    assert_limit(MAX_RANK, |count| {
+        format!("for [{}] skip", Vec::from_iter((0..count).map(|at| format!("i{at} = 1 to 1"))).join(", "))
+    });
+    assert_limit(MAX_RECEIVERS, |count| {
+        lines(count, |at| format!("class C{at} {{ void f() {{ }} }}")) + "Thing x\nx.f()"
+    });
+}
+
+#[test]
 fn copies() {
     assert_limit(MAX_COPIED_CELLS, |size| format!("struct S {{ int a[{size}]; }};\nS x, y\nx = y"));
     assert_limit(MAX_COPIED_CELLS, |size| format!("int x[{size}], y[{size}]\nx = y"));

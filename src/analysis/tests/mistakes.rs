@@ -9,6 +9,7 @@ fn one_slip_gives_one_error_and_three_give_three() {
         ("E102:1", "int a[N]\nprocess A[i: 0..N-1] { a[i] = N }"),
         ("E102:1", "process A[i: 0..N-1] { a[i] = N }\nint a[N]"),
         ("E101:1", "semaphroe s = 1\nprocess A { P(s); V(s) }"),
+        ("E108:2", "int s\nprocess A { P(s)\n V(s) }"),
         ("E005:1", "process A { if (x > 0 { y++ } }"),
         ("E100:2 E104:3 E105:4", "const K = 1\nprint(x)\nK = 2\nfence(1)"),
     ]);
@@ -24,6 +25,8 @@ fn near_misses() {
         ("E101:1", "int f() { int x; retrun x }\nprint(f())"),
         ("E101:1", "bool b = ture\nprint(b)"),
         ("E101:2", "Queue q\nprocess A { q.enqeue(1) }"),
+        ("E101:1", "process A[2] { critcal_section() }"),
+        ("W100:2 W100:3", "sem items = 0; const N = 1\nprocess A { item = 1\n n = item; V(items) }"),
         // Short names, processes, and built-ins that could not take these arguments are no candidates.
         ("W101:2", "void put() { skip }\nprocess A { put(); pot() }"),
         ("W101:1", "void consumer() { produce() }\nvoid producer() { consume() }\nparbegin(producer, consumer)"),
@@ -40,6 +43,7 @@ fn scopes() {
         ("E100:1", "process A { for (int i = 0; i < 2; i++) skip; print(i) }"),
         ("W100:1", "process A { if (true) { x = 1 } print(x) }"),
         ("W100:2", "process A { print(x) }\nx = 1"),
+        ("W100:2", "chan c(int)\nprocess A { receive c(x); print(x) }"),
         ("W101:1", "process A { consume(item, buffer[out]) }"),
         ("W101:2 E100:2", "int get(int k) { return k }\nprocess A { consume(get(item)) }"),
         ("E112:2", "monitor M { int n }\nprocess A { n = 1 }"),
