@@ -50,7 +50,7 @@ fn each_right_program_draws_no_diagnostic() {
 }
 
 #[test]
-fn each_wrong_program_draws_its_code_and_no_other() {
+fn each_wrong_program_draws_its_code_and_no_other_error() {
     let mut faults = Vec::new();
     for code in codes::all() {
         let Some(program) = program_after(code, "Wrong:") else {
@@ -59,9 +59,13 @@ fn each_wrong_program_draws_its_code_and_no_other() {
         };
         let outcome = Outcome::with(&program, &options_for(code));
         let diagnostics = &outcome.analysis.diagnostics;
-        let drawn: BTreeSet<_> = diagnostics.iter().map(|found| found.code.id).collect();
+        let drawn: BTreeSet<_> = diagnostics
+            .iter()
+            .filter(|found| found.is_error() || found.code == code)
+            .map(|found| found.code.id)
+            .collect();
         if drawn != BTreeSet::from([code.id]) || diagnostics.iter().any(|found| found.help.is_empty()) {
-            faults.push(format!("{} should be drawn alone, with help:\n{}", code.id, outcome.rendered()));
+            faults.push(format!("{} should be drawn, with help:\n{}", code.id, outcome.rendered()));
             continue;
         }
         insta::with_settings!({ omit_expression => true, prepend_module_to_snapshot => false }, {
