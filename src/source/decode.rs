@@ -88,3 +88,57 @@ fn is_prose(line: &str) -> bool {
         line.ends_with(['.', '?', '!', ':']) || (line.contains(' ') && !line.contains([';', '=', '←', '(']));
     starts_as_prose && is_sentence && !line.contains(['{', '}']) && !line.contains("*/")
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const CLEAN: &str = "int señal = 0\nprint(“é”)\n";
+
+    fn utf16(text: &str, bytes_of: fn(u16) -> [u8; 2]) -> Vec<u8> {
+        text.encode_utf16().flat_map(bytes_of).collect()
+    }
+
+    #[test]
+    fn every_encoding_and_line_end_gives_the_same_text() {
+        for line_end in ["\n", "\r\n", "\r", "\r\r\n"] {
+            let text = CLEAN.replace('\n', line_end);
+            let marked = format!("\u{FEFF}{text}");
+            let mut files = vec![WINDOWS_1252.encode(&text).0.into_owned()];
+            for text in [&text, &marked] {
+                files.extend([text.as_bytes().to_vec(), utf16(text, u16::to_le_bytes), utf16(text, u16::to_be_bytes)]);
+            }
+            for bytes in files {
+                assert_eq!(decode("a.conc", &bytes).as_deref(), Ok(CLEAN), "{bytes:?}");
+            }
+        }
+    }
+
+    #[test]
+    fn a_fence_and_its_prose_go_but_lines_keep_their_numbers() {
+        let text = "My second try:\nconst N = 2\n```c\nint a[N]\nP(s)\n```\nWhy does it hang?\n// expect exit=1";
+        assert_eq!(decode("a.conc", text.as_bytes()).unwrap(), "\nconst N = 2\n\nint a[N]\nP(s)\n\n\n// expect exit=1");
+        assert_eq!(decode("a.md", text.as_bytes()).unwrap(), "\n\n\nint a[N]\nP(s)\n\n\n");
+    }
+
+    #[test]
+    fn a_fence_in_a_comment_is_left_alone() {
+        let text = "/* Use it so:\n```\nf()\n```\n*/\nProcess P:\n";
+        assert_eq!(decode("a.conc", text.as_bytes()).unwrap(), text);
+    }
+
+    #[test]
+    fn documents_and_binaries_are_refused() {
+        assert_eq!(decode("a", b"%PDF-1.7\n"), Err(Refusal::NotText("a PDF")));
+        let noise: Vec<u8> = (0..=255).cycle().take(2000).collect();
+        for bytes in [&noise[..], &[0; 64], b"\x7FELF\x02\x01\x01\0\0\0\0\0 and so on, and so on"] {
+            assert_eq!(decode("a", bytes), Err(Refusal::NotText("a binary file")));
+        }
+    }
+
+    #[test]
+    fn the_size_limit_is_exact() {
+        assert!(decode("a", &vec![b' '; MAX_FILE_BYTES]).is_ok());
+        assert_eq!(decode("a", &vec![b' '; MAX_FILE_BYTES + 1]), Err(Refusal::TooLarge));
+    }
+}

@@ -36,7 +36,10 @@ impl<'a> Names<'a> {
             }
             // A type that the file calls `Monitor` does not make its variables types.
             let is_keyword = !names.types.contains(before.text);
-            if before.is_any(&["class", "struct", "enum", "monitor"]) && is_keyword && !token.is("class") {
+            if before.is_any(&["class", "struct", "enum", "monitor"])
+                && is_keyword
+                && !["class", "monitor", "struct", "enum"].contains(&token.text)
+            {
                 names.types.insert(token.text);
             } else if before.is_any(&["process", "thread", "void", "program"]) || before.is_any(FUNCTION_WORDS) {
                 names.definitions.insert(token.text);
@@ -57,6 +60,8 @@ pub struct Survey<'a> {
     names: Names<'a>,
     /// For each `(`, `[` and `cobegin` that is closed, the index of what closes it.
     partners: FxHashMap<usize, usize>,
+    /// For each `)` before a `{`, the index of its `(`.
+    header_brackets: FxHashMap<usize, usize>,
     /// Those of [`TELLING_WORDS`] that the file holds.
     words: Vec<&'static str>,
     /// The number of `{` less that of `}`.
@@ -71,17 +76,30 @@ impl<'a> Survey<'a> {
         let count = |kind: Kind| tokens.iter().filter(|token| token.kind == kind).count() as isize;
         let words = TELLING_WORDS.iter().copied().filter(|word| tokens.iter().any(|token| token.is(word))).collect();
         let mut partners = bracket_partners(tokens);
+        let mut header_brackets = FxHashMap::default();
         for (&open, &close) in &partners {
             if open > 0 && tokens[close].kind == Kind::RightRound && tokens[close + 1].kind == Kind::LeftCurly {
                 names.definitions.insert(tokens[open - 1].text);
+                header_brackets.insert(close, open);
             }
         }
         partners.extend(cobegin_partners(tokens));
-        Survey { names, partners, words, spare_braces: count(Kind::LeftCurly) - count(Kind::RightCurly) }
+        Survey {
+            names,
+            partners,
+            header_brackets,
+            words,
+            spare_braces: count(Kind::LeftCurly) - count(Kind::RightCurly),
+        }
     }
 
     pub fn partner(&self, index: usize) -> Option<usize> {
         self.partners.get(&index).copied()
+    }
+
+    /// A token on the first line of the header whose `{` is at `brace`.
+    pub fn header_of(&self, brace: usize) -> usize {
+        brace.checked_sub(1).and_then(|close| self.header_brackets.get(&close).copied()).unwrap_or(brace)
     }
 
     pub fn mentions(&self, word: &str) -> bool {

@@ -62,7 +62,10 @@ impl Layout<'_, '_> {
         if is_typed && self.at_prototype(start) {
             self.out.truncate(written);
             self.at = self.after_group(self.at + 1).unwrap_or(self.at);
-            return self.end_simple(start);
+            if !self.at_kind(Kind::Semicolon) {
+                self.report_missing_body(Header { index: start, ..self.header(Role::Definition) });
+            }
+            return Ok(());
         }
         self.declarators(written, is_typed, Context { in_branch: place == Place::Branches, ..Context::PLAIN })?;
         self.end_simple(start)
@@ -114,6 +117,10 @@ impl Layout<'_, '_> {
             return has_types || (line.last().is_some_and(|last| last.kind == Kind::LeftCurly));
         };
         let next = self.token(after);
+        if next.kind == Kind::Semicolon {
+            // With a body after it, this is no prototype.
+            return is_typed && self.tokens[index - 1].is_any(BASIC_TYPES) && self.body_follows(header, after + 1);
+        }
         let is_indented = self.starts_body(header, after);
         let is_plain = is_typed || has_types || after == index + 3;
         next.follows_as(Kind::Colon)

@@ -26,6 +26,9 @@ use indentation::Header;
 /// recurse over the tree, and their stack is sized for this.
 pub const MAX_NESTING: usize = 1000;
 
+/// After this many errors reading stops: the file is then hardly a listing, and nobody reads so many.
+pub const MAX_ERRORS: usize = 100;
+
 type Parsed<T = ()> = Result<T, Box<Diagnostic>>;
 
 /// Where a statement stands.
@@ -96,7 +99,7 @@ pub fn lay_out<'a>(
         resume: 0,
         spare_braces: survey.spare_braces,
         last_slip: None,
-        errors_left: recovery::MAX_ERRORS,
+        errors_left: MAX_ERRORS,
     };
     layout.file();
     (layout.out, layout.diagnostics)

@@ -10,9 +10,6 @@ use crate::syntax::keywords::{BASIC_TYPES, CLOSERS, ELSE_IF, KEYWORDS, near_keyw
 use crate::syntax::token::{Kind, Token, rest_of_line};
 use crate::syntax::{errors, foreign};
 
-/// After this many errors reading stops: the file is then hardly a listing, and nobody reads so many.
-pub const MAX_ERRORS: usize = 100;
-
 impl Layout<'_, '_> {
     /// Records an error, unless it only follows from the last one.
     pub(super) fn report(&mut self, error: Diagnostic) {
@@ -217,9 +214,9 @@ impl Layout<'_, '_> {
         let token = self.peek();
         if token.kind == Kind::RightCurly && self.spare_braces < 0 && self.open.last() == Some(&Closer::Brace) {
             // The file has a `}` too many, and this one is out of line with the `{` that it would close.
-            let is_doubled = !token.starts_line && self.previous().kind == Kind::RightCurly;
-            let stands_alone = token.starts_line || (is_doubled && self.tokens[self.at - 1].starts_line);
-            if stands_alone && token.indent > self.tokens[opener].indent {
+            let line = if token.starts_line { token } else { self.ahead(1) };
+            let is_in_line = line.indent == self.tokens[opener].indent;
+            if line.starts_line && line.indent > self.brace_indent(opener) && !is_in_line {
                 return false;
             }
         }
@@ -227,9 +224,13 @@ impl Layout<'_, '_> {
         token.kind == Kind::EndOfFile || parts_arms || self.open.iter().any(|closer| closer.matches(&token))
     }
 
+    fn brace_indent(&self, opener: usize) -> u32 {
+        self.indent(&self.tokens[self.survey.header_of(opener)])
+    }
+
     /// Whether the file lacks a `}`, and the indentation says that it belongs here.
     pub(super) fn brace_is_missing(&self, opener: usize) -> bool {
-        let (token, indent) = (self.peek(), self.indent(&self.tokens[opener]));
+        let (token, indent) = (self.peek(), self.brace_indent(opener));
         let first = self.token(opener + 1);
         let was_indented = !first.starts_line || self.indent(&first) > indent;
         let is_outside = match token.kind {

@@ -1,6 +1,8 @@
 //! The `.txt` files here hold listings parted by blank lines. Under each, `=>` lines give its tree or its errors and
 //! warnings. `UPDATE_LISTINGS=1 cargo test --lib syntax` rewrites those lines.
 
+mod limits;
+mod mutations;
 mod shape;
 
 use super::*;

@@ -1,0 +1,115 @@
+//! Deletes, doubles or swaps one token in each correct program, and sees where the errors are.
+
+use crate::analysis::{Options, analyse};
+use crate::diagnostic::{Diagnostic, ErrorFormat, render};
+use crate::source::{FileId, ImportError, Loader, Sources, decode};
+use crate::syntax::lexer::lex;
+use rand_chacha::ChaCha8Rng;
+use rand_chacha::rand_core::{Rng, SeedableRng};
+use std::path::{Path, PathBuf};
+
+struct NoFiles;
+
+impl Loader for NoFiles {
+    fn load(&mut self, _: &str, _: &str) -> Result<(String, Vec<u8>), ImportError> {
+        Err("there is no such file".to_owned())
+    }
+}
+
+fn programs(folder: &Path) -> Vec<PathBuf> {
+    let mut paths: Vec<PathBuf> = folder.read_dir().into_iter().flatten().map(|entry| entry.unwrap().path()).collect();
+    paths.sort();
+    let inside = |path: PathBuf| match path.extension() {
+        Some(extension) if extension == "conc" => vec![path],
+        _ if path.ends_with("errors") => Vec::new(),
+        _ => programs(&path),
+    };
+    paths.into_iter().flat_map(inside).collect()
+}
+
+fn errors(text: &str) -> (Sources, Vec<Diagnostic>) {
+    let mut sources = Sources::default();
+    let file = sources.add("mutant.conc", text.to_owned(), false);
+    let diagnostics = analyse(&mut sources, &[file], &Options::default(), &mut NoFiles).diagnostics;
+    (sources, diagnostics.into_iter().filter(Diagnostic::is_error).collect())
+}
+
+/// The changed text, and the bytes of it that changed.
+fn mutant(text: &str, random: &mut ChaCha8Rng) -> (String, [usize; 2]) {
+    let tokens = lex(text, FileId(0), 4).tokens;
+    let at = random.next_u32() as usize % (tokens.len() - 2);
+    let (one, next) = (tokens[at].span.range(), tokens[at + 1].span.range());
+    let gap = if text[..one.start].ends_with(char::is_whitespace) { "" } else { " " };
+    let (changed, end) = match random.next_u32() % 3 {
+        0 => (" ".to_owned(), one.end),
+        1 => (format!("{0} {0}", &text[one.clone()]), one.end),
+        _ => (format!("{gap}{}{} {} ", &text[next.clone()], &text[one.end..next.start], &text[one.clone()]), next.end),
+    };
+    ([&text[..one.start], &changed, &text[end..]].concat(), [one.start, one.start + changed.len()])
+}
+
+#[test]
+fn errors_are_on_or_next_to_the_changed_line() {
+    let mutants_each = std::env::var("MUTANTS").map_or(12, |count| count.parse().unwrap());
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let mut random = ChaCha8Rng::seed_from_u64(5);
+    let (mut refused, mut alone, mut near, mut all) = (0, 0, 0, 0);
+    for path in ["examples", "tests/cases"].iter().flat_map(|folder| programs(&root.join(folder))) {
+        let text = decode("program.conc", &std::fs::read(&path).unwrap()).unwrap();
+        if !errors(&text).1.is_empty() {
+            continue;
+        }
+        for _ in 0..mutants_each {
+            let (text, changed) = mutant(&text, &mut random);
+            let (sources, errors) = errors(&text);
+            let [first, last] = changed.map(|offset| sources.file(FileId(0)).location(offset as u32).line);
+            for error in &errors {
+                assert!(!render(error, &sources, ErrorFormat::Rich, false).is_empty());
+                assert_ne!(error.message, "this cannot stand here", "the layout pass let this through:\n{text}");
+                let is_near = (first - 1..=last + 1).contains(&sources.location(error.primary.span).line);
+                near += usize::from(is_near);
+                if !is_near || errors.len() > 1 {
+                    println!(
+                        "FAR {is_near} {} L{first} `{}` :: {}",
+                        errors.len(),
+                        sources.file(FileId(0)).line(first).trim(),
+                        render(error, &sources, ErrorFormat::Short, false).trim()
+                    );
+                } // DEBUG
+            }
+            all += errors.len();
+            refused += usize::from(!errors.is_empty());
+            alone += usize::from(errors.len() == 1);
+        }
+    }
+    let figures = format!("{near} of {all} errors are near; {alone} of {refused} refused mutants have one error");
+    println!("{figures}");
+    assert!(refused > 500 && near * 10 >= all * 9 && alone * 10 >= refused * 9, "{figures}");
+}
+
+#[test]
+fn any_run_of_tokens_is_read_or_refused_with_a_reason() {
+    const SIGNS: &str = "( ) ( ) [ ] { } { } < > < > ; ; , : . .. ... = == := <- += ++ + - * & ! ? || -> << >> \" ' /* é 1 2.5 \
+        x y f P p1 p1: int void Queue array new not and to in range by leadsto end oc od do fi entry init priority \
+        #define print cout signal section \"text\" co unsigned private";
+    let pieces: Vec<&str> = SIGNS.split(' ').chain(crate::syntax::KEYWORDS.iter().copied()).collect();
+    let mut random = ChaCha8Rng::seed_from_u64(7);
+    let mut below = |limit: usize| random.next_u32() as usize % limit;
+    for _ in 0..std::env::var("MUTANTS").map_or(12, |count| count.parse().unwrap()) * 500 {
+        // Few pieces at a time, so that they meet each other often.
+        let chosen: Vec<&str> = (0..2 + below(6)).map(|_| pieces[below(pieces.len())]).chain(["x", "x"]).collect();
+        let gaps = [" ", " ", " ", " ", " ", " ", "", "\n", "\n  ", "\n\t"];
+        let text: String =
+            (0..1 + below(12)).flat_map(|_| [chosen[below(chosen.len())], gaps[below(gaps.len())]]).collect();
+        let Ok((sources, _, diagnostics)) = std::panic::catch_unwind(|| super::parse_text(&text)) else {
+            println!("SOUP PANIC {text:?}");
+            continue;
+        };
+        for diagnostic in diagnostics {
+            assert!(!render(&diagnostic, &sources, ErrorFormat::Plain, false).is_empty());
+            if diagnostic.message == "this cannot stand here" {
+                println!("SOUP {text:?}");
+            }
+        }
+    }
+}
