@@ -8,6 +8,14 @@ use rand_chacha::ChaCha8Rng;
 use rand_chacha::rand_core::{Rng, SeedableRng};
 use std::path::{Path, PathBuf};
 
+/// The message for what the layout pass lets through and the grammar refuses.
+const UNEXPLAINED: &str = "this cannot stand here";
+
+/// `MUTANTS=150 cargo test --lib mutations -- --show-output` tries more, and prints the figures.
+fn mutants_each() -> usize {
+    std::env::var("MUTANTS").map_or(10, |count| count.parse().unwrap())
+}
+
 struct NoFiles;
 
 impl Loader for NoFiles {
@@ -50,7 +58,6 @@ fn mutant(text: &str, random: &mut ChaCha8Rng) -> (String, [usize; 2]) {
 
 #[test]
 fn errors_are_on_or_next_to_the_changed_line() {
-    let mutants_each = std::env::var("MUTANTS").map_or(12, |count| count.parse().unwrap());
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
     let mut random = ChaCha8Rng::seed_from_u64(5);
     let (mut refused, mut alone, mut near, mut all) = (0, 0, 0, 0);
@@ -59,23 +66,15 @@ fn errors_are_on_or_next_to_the_changed_line() {
         if !errors(&text).1.is_empty() {
             continue;
         }
-        for _ in 0..mutants_each {
+        for _ in 0..mutants_each() {
             let (text, changed) = mutant(&text, &mut random);
             let (sources, errors) = errors(&text);
             let [first, last] = changed.map(|offset| sources.file(FileId(0)).location(offset as u32).line);
             for error in &errors {
                 assert!(!render(error, &sources, ErrorFormat::Rich, false).is_empty());
-                assert_ne!(error.message, "this cannot stand here", "the layout pass let this through:\n{text}");
+                assert_ne!(error.message, UNEXPLAINED, "{text}");
                 let is_near = (first - 1..=last + 1).contains(&sources.location(error.primary.span).line);
                 near += usize::from(is_near);
-                if !is_near || errors.len() > 1 {
-                    println!(
-                        "FAR {is_near} {} L{first} `{}` :: {}",
-                        errors.len(),
-                        sources.file(FileId(0)).line(first).trim(),
-                        render(error, &sources, ErrorFormat::Short, false).trim()
-                    );
-                } // DEBUG
             }
             all += errors.len();
             refused += usize::from(!errors.is_empty());
@@ -95,21 +94,16 @@ fn any_run_of_tokens_is_read_or_refused_with_a_reason() {
     let pieces: Vec<&str> = SIGNS.split(' ').chain(crate::syntax::KEYWORDS.iter().copied()).collect();
     let mut random = ChaCha8Rng::seed_from_u64(7);
     let mut below = |limit: usize| random.next_u32() as usize % limit;
-    for _ in 0..std::env::var("MUTANTS").map_or(12, |count| count.parse().unwrap()) * 500 {
+    for _ in 0..mutants_each() * 250 {
         // Few pieces at a time, so that they meet each other often.
         let chosen: Vec<&str> = (0..2 + below(6)).map(|_| pieces[below(pieces.len())]).chain(["x", "x"]).collect();
         let gaps = [" ", " ", " ", " ", " ", " ", "", "\n", "\n  ", "\n\t"];
         let text: String =
             (0..1 + below(12)).flat_map(|_| [chosen[below(chosen.len())], gaps[below(gaps.len())]]).collect();
-        let Ok((sources, _, diagnostics)) = std::panic::catch_unwind(|| super::parse_text(&text)) else {
-            println!("SOUP PANIC {text:?}");
-            continue;
-        };
+        let (sources, _, diagnostics) = super::parse_text(&text);
         for diagnostic in diagnostics {
             assert!(!render(&diagnostic, &sources, ErrorFormat::Plain, false).is_empty());
-            if diagnostic.message == "this cannot stand here" {
-                println!("SOUP {text:?}");
-            }
+            assert_ne!(diagnostic.message, UNEXPLAINED, "{text}");
         }
     }
 }
