@@ -165,7 +165,7 @@ pub fn in_brackets(previous: Token, found: Token) -> Diagnostic {
 
 pub fn bare_prose(span: Span, text: &str) -> Diagnostic {
     Diagnostic::new(&BARE_PROSE, span, "these words are not a statement").label("this reads like prose").help(format!(
-        "To stand for work that the listing leaves out, put them in quotes: \"{}\".\nFor a remark, start the line with `//`.",
+        "To stand for work that the listing leaves out, put them in quotes:\n    \"{}\"\nFor a remark, start the line with `//`.",
         excerpt(text)
     ))
 }
@@ -212,7 +212,9 @@ pub fn unclosed(opener: Token, last: Span) -> Diagnostic {
             format!("End the loop with `{closer} (condition)`. One that never ends is `loop forever`.")
         }
         "coend" | "parend" | "oc" => {
-            format!("Write `{closer}` after the last branch: that is where the program waits for them all.")
+            format!(
+                "Write `{closer}` after the last branch: that is where the program waits for them all.\nSome books put `//` between branches. Here that starts a comment, which hides the rest of its line."
+            )
         }
         _ => format!("Write the `{closer}` that closes it."),
     };
@@ -233,15 +235,26 @@ pub fn unopened(token: Token) -> Diagnostic {
         "oc" => ("co", ""),
         "until" => ("repeat", ""),
         _ if token.kind == Kind::Or => ("co", "\n`||` parts the arms of `co A; || B; oc`."),
-        _ if token.kind == Kind::Word => (
-            "if",
-            "\nAn `else` comes straight after its `if`'s body. Put a body of several statements in braces, with no `;` before them.",
-        ),
+        _ if token.kind == Kind::Word => {
+            ("if", "\nAn `else` comes straight after its `if`'s body. Put a body of several statements in braces.")
+        }
         _ => ("<", ""),
     };
     Diagnostic::new(&UNOPENED, token.span, format!("this {} has no `{opener}`", quoted(token)))
         .label("it belongs to nothing")
         .help(format!("Write the `{opener}` that it belongs to, or delete it.{advice}"))
+}
+
+/// `header` is that of the last `if`, and ends in `;` if that `is_empty`.
+pub fn late_else(token: Token, header: Span, is_empty: bool) -> Diagnostic {
+    if !is_empty {
+        return unopened(token).also(header, "this `if` is over before then");
+    }
+    let semicolon = Span { start: header.end - 1, ..header };
+    unopened(token)
+        .also(semicolon, "this `;` is the whole body of its `if`, and ends it")
+        .help("Delete the `;` after the condition, so that what follows is the body.")
+        .edit(semicolon, "")
 }
 
 pub fn unopened_body(header: Span) -> Diagnostic {
@@ -272,11 +285,12 @@ fn assignment_as_value(span: Span) -> Diagnostic {
         .label("an assignment is a statement of its own")
 }
 
-pub fn chained_assignment(sign: Token, outer: &str, inner: &str) -> Diagnostic {
-    let (outer, inner, arrow) =
-        (excerpt(outer), excerpt(inner), if sign.kind == Kind::Less { "<-" } else { sign.text });
+/// For `a = b = 0` the parts are `a`, `b` and `b = 0`.
+pub fn chained_assignment(sign: Token, parts: [&str; 3]) -> Diagnostic {
+    let [outer, inner, assignment] = parts.map(excerpt);
+    let arrow = if sign.kind == Kind::Less { "<-" } else { sign.text };
     assignment_as_value(sign.span).help(format!(
-        "Other processes can run between two writes, so write each as a statement:\n    {inner} {arrow} …\n    {outer} {arrow} {inner}\n\
+        "Other processes can run between two writes, so write each as a statement:\n    {assignment}\n    {outer} {arrow} {inner}\n\
          To store the result of a comparison, write `{outer} {arrow} ({inner} == …)`."
     ))
 }
@@ -295,16 +309,18 @@ pub fn increment_in_expression(sign: Token, place: &str) -> Diagnostic {
     ))
 }
 
-pub fn missing_body(span: Span, header: &str, next: Option<Token>, is_definition: bool) -> Diagnostic {
+pub fn missing_body(span: Span, header: &str, next: Option<(Span, &str)>, is_definition: bool) -> Diagnostic {
     let header = excerpt(header);
     let error =
         Diagnostic::new(&MISSING_BODY, span, format!("`{header}` has no body")).label("this header needs a body");
     match next {
-        Some(next) if !is_definition => error.also(next.span, "this line is not indented under it").help(format!(
-            "It can be read in two ways. If the next line is the body, indent it:\n    {header}\n        {0} …\n\
-             If the body is empty, as in a busy wait, say so with `;` or `skip`:\n    {header} ;\n    {0} …",
-            excerpt(next.text)
-        )),
+        Some((next, statement)) if !is_definition => {
+            error.also(next, "this line is not indented under it").help(format!(
+                "It can be read in two ways. If the next line is the body, indent it:\n    {header}\n        {0}\n\
+             If the body is empty, as in a busy wait, say so with `;` or `skip`:\n    {header} ;\n    {0}",
+                excerpt(statement)
+            ))
+        }
         _ if is_definition => error.help("Put its statements in `{ … }`, or indent them under the header."),
         _ => {
             error.help("Put its statements in `{ … }` or indent them under it. For an empty body, write `;` or `skip`.")
@@ -377,10 +393,17 @@ fn stop(previous: Token, found: Token) -> Span {
     if found.starts_line { previous.span } else { found.span }
 }
 
+const FOR_PARTS: &str = "It has three parts with `;` between them: `for (int i = 0; i < N; i++)`.";
+
+pub fn commas_in_for(first: Span, second: Span) -> Diagnostic {
+    malformed(first, "commas part the header of this `for`", "a `;` belongs here", FOR_PARTS)
+        .edit(first, ";")
+        .edit(second, ";")
+}
+
 pub fn for_header(previous: Token, found: Token) -> Diagnostic {
-    let help = "It has three parts with `;` between them: `for (int i = 0; i < N; i++)`.";
     unreadable(found).unwrap_or_else(|| {
-        malformed(stop(previous, found), "the header of this `for` lacks a `;`", "a part ends here", help)
+        malformed(stop(previous, found), "the header of this `for` lacks a `;`", "a part ends here", FOR_PARTS)
     })
 }
 

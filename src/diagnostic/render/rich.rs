@@ -1,6 +1,6 @@
 //! The terminal's format, drawn by ariadne.
 
-use super::excerpt::{Excerpt, printable};
+use super::excerpt::{Excerpt, ShownLabel, printable};
 use crate::diagnostic::Diagnostic;
 use ariadne::{Color, Config, IndexType, Label, Report, ReportKind};
 
@@ -16,9 +16,15 @@ pub fn render(diagnostic: &Diagnostic, excerpt: &Excerpt, advice: String, colour
         .with_config(Config::default().with_color(colour).with_index_type(IndexType::Byte))
         .with_code(diagnostic.code.id)
         .with_message(printable(&diagnostic.message));
+    let mut order = 0;
     for file in &excerpt.files {
-        report.add_labels(file.labels.iter().map(|label| {
+        // Right to left within a line, so that the lines drawn to the labels do not cross.
+        let on_one_line =
+            |one: &ShownLabel, next: &ShownLabel| !file.text[one.range.start..next.range.start].contains('\n');
+        report.add_labels(file.labels.chunk_by(on_one_line).flat_map(|line| line.iter().rev()).map(|label| {
+            order += 1;
             Label::new((file.name.clone(), label.range.clone()))
+                .with_order(order)
                 .with_message(if label.text.is_empty() { "here" } else { &label.text })
                 .with_color(if label.is_primary { tint } else { Color::Blue })
         }));

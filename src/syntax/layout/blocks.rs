@@ -87,7 +87,7 @@ impl<'a> Layout<'a, '_> {
             _ => {
                 let is_variable =
                     self.survey.is_declared(token.text) && !self.open.iter().any(|closer| closer.matches(&token));
-                !self.is_used_as_name(self.at) && !(is_variable && self.is_name(self.at))
+                !(self.is_used_as_name(self.at) || (is_variable && self.is_name(self.at)))
             }
         }
     }
@@ -217,7 +217,11 @@ impl<'a> Layout<'a, '_> {
         let next = self.peek();
         let more_follows = !next.starts_line && !self.at_closer() && next.kind != Kind::Semicolon;
         if more_follows && (has_colon || header.role == Role::Definition) && self.last_slip.is_none() {
-            self.diagnostics.push(warnings::one_line_body(header_span, self.source(header_span), next.span));
+            self.diagnostics.push(warnings::one_line_body(
+                header_span,
+                self.source(header_span),
+                self.span_ahead(self.at),
+            ));
         }
         if self.ahead(1).is_any(ENDED) || self.peek().is_any(END_WORDS) {
             self.drop_ending(header);

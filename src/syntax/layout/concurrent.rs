@@ -5,6 +5,7 @@ use super::expressions::Context;
 use super::indentation::Role;
 use super::{Layout, Parsed, Place};
 use crate::syntax::ast::Mark;
+use crate::syntax::keywords::{COMMANDS, KEYWORDS};
 use crate::syntax::marks::mark_in;
 use crate::syntax::token::{Kind, Token};
 use crate::syntax::{errors, warnings};
@@ -34,24 +35,46 @@ impl Layout<'_, '_> {
     }
 
     /// `< S; S >`, or `<prose>`.
-    pub(super) fn angled(&mut self) {
-        let Some(length) = self.prose_length() else {
+    pub(super) fn angled(&mut self) -> Parsed {
+        let (first, words) = (self.ahead(1), self.words_in_angles());
+        let whole = self.peek().span.to(self.ahead(words + 1).span);
+        let is_sentence = match first.text.to_ascii_lowercase().as_str() {
+            "do" | "process" => words > 1,
+            "send" | "receive" => words > 2,
+            _ => false,
+        };
+        if is_sentence {
+            let prose = self.source(first.span.to(self.ahead(words).span));
+            self.at += words + 2;
+            return Err(errors::bare_prose(whole, prose)
+                .label("it starts with a keyword, so it is read as code")
+                .into());
+        }
+        if words == 0 || first.is_any(KEYWORDS) || (first.is_any(COMMANDS) && words == 2) {
             self.lead(Kind::Atomic);
             self.lead(Kind::Open);
             self.delimited(Closer::Angle, Place::Code);
-            return self.trail(Kind::Close);
-        };
-        let whole = self.peek().span.to(self.ahead(length + 1).span);
-        if mark_in(self.source(whole)).is_some() {
-            self.at += length + 2;
-            return self.emit(Kind::Mark, self.source(whole), whole);
-        }
-        self.pass_as(Kind::Prose);
-        for _ in 0..=length {
-            if !self.drop_if(|token| token.kind == Kind::Minus) {
-                self.pass();
+            self.trail(Kind::Close);
+        } else if mark_in(self.source(whole)).is_some() {
+            self.at += words + 2;
+            self.emit(Kind::Mark, self.source(whole), whole);
+        } else {
+            self.pass_as(Kind::Prose);
+            for _ in 0..=words {
+                if !self.drop_if(|token| token.kind == Kind::Minus) {
+                    self.pass();
+                }
             }
         }
+        Ok(())
+    }
+
+    /// How many words and hyphens stand between the `<` that comes next and its `>`, or 0 if anything else does.
+    fn words_in_angles(&self) -> usize {
+        let line = &self.phrase_ahead()[1..];
+        let length = line.iter().position(|token| token.kind == Kind::Greater).unwrap_or(0);
+        let is_hyphen = |at: usize| line[at].kind == Kind::Minus && at > 0 && line[at - 1].touches(&line[at]);
+        if (0..length).all(|at| matches!(line[at].kind, Kind::Word | Kind::Mark) || is_hyphen(at)) { length } else { 0 }
     }
 
     fn await_statement(&mut self) -> Parsed {
@@ -64,6 +87,12 @@ impl Layout<'_, '_> {
             self.drop_if(|token| matches!(token.kind, Kind::Arrow | Kind::Colon) || token.is("then"));
         } else if token.follows_as(Kind::Colon) {
             self.body(header, Place::Code);
+        } else if header.index > 1
+            && self.tokens[header.index - 2].is("atomic")
+            && self.previous().kind == Kind::RightRound
+        {
+            // `atomic { await (B) S }` can mean only what `<await (B) S>` does.
+            self.drop_if(|token| token.kind == Kind::Arrow);
         } else if let Err(error) = self.end_simple(header.index) {
             let has_body = token.kind == Kind::Arrow || token.kind == Kind::LeftCurly || self.is_name(self.at);
             let header = self.span_from(header.index);

@@ -52,7 +52,7 @@ impl Layout<'_, '_> {
 
     /// Reads a condition, and tells whether it is in brackets as in C.
     pub(super) fn condition(&mut self, body_follows: bool) -> Parsed<bool> {
-        let context = Context { before_arrow: true, ..Context::PLAIN };
+        let context = Context { before_arrow: true, before_body: body_follows, ..Context::PLAIN };
         let bracketed = self.at_kind(Kind::LeftRound)
             && self.after_group(self.at).is_some_and(|after| {
                 let next = self.token(after);
@@ -99,10 +99,12 @@ impl Layout<'_, '_> {
         if self.at_kind(Kind::Arrow) {
             return Err(foreign::guarded_command(keyword.span.to(self.peek().span)).into());
         }
+        let end = if self.peek().follows_as(Kind::Semicolon) { self.peek() } else { self.previous() };
         self.open_ifs.push(header);
         header.c_like = self.body(header, Place::Code);
         self.open_ifs.pop();
         if !self.owns_else(header) {
+            self.closed_if = Some(keyword.span.to(end.span));
             return Ok(());
         }
         if self.peek().is_any(ELSE_IF) {
@@ -217,14 +219,22 @@ impl Layout<'_, '_> {
         let inside = self.after_group(self.at + 1).map_or(self.phrase_ahead(), |after| &self.tokens[self.at..after]);
         let has_range =
             inside.iter().any(|token| token.kind == Kind::DotDot || token.is_any(&["to", "downto", "range"]));
-        if open.kind == Kind::LeftRound && (!has_range || inside.iter().any(|token| token.kind == Kind::Semicolon)) {
+        let has_parts = inside.iter().any(|token| token.kind == Kind::Semicolon);
+        let commas: Vec<Span> =
+            inside.iter().filter(|token| token.kind == Kind::Comma).map(|token| token.span).collect();
+        if open.kind == Kind::LeftRound && (has_parts || !has_range) {
+            if let (false, &[first, second]) = (has_parts, commas.as_slice())
+                && self.after_group(self.at + 1).is_some()
+            {
+                return Err(errors::commas_in_for(first, second).into());
+            }
             self.c_for_header()?;
         } else {
             self.pass_as(Kind::ForRange);
             if matches!(open.kind, Kind::LeftRound | Kind::LeftSquare) {
                 self.bracketed_quantifiers()?;
             } else {
-                self.quantifier(Context::PLAIN)?;
+                self.quantifier(Context { before_body: true, ..Context::PLAIN })?;
             }
         }
         header.c_like = open.kind == Kind::LeftRound;

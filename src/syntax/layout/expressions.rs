@@ -22,6 +22,8 @@ pub struct Context {
     pub in_branch: bool,
     /// It is a condition, which ` -> ` ends.
     pub before_arrow: bool,
+    /// It ends a header, and a body may follow on its line.
+    pub before_body: bool,
     /// It is an item of `cout`, which `<<` ends.
     pub before_shift: bool,
 }
@@ -33,6 +35,7 @@ impl Context {
         is_assigned: false,
         in_branch: false,
         before_arrow: false,
+        before_body: false,
         before_shift: false,
     };
     pub const BRACKETED: Context = Context { is_bracketed: true, ..Context::PLAIN };
@@ -96,12 +99,22 @@ impl<'a> Layout<'a, '_> {
         let stops = match token.kind {
             _ if context.is_target && self.assignment_length(index).is_some() => true,
             Kind::ShiftLeft | Kind::ShiftRight if context.before_shift => true,
+            Kind::Less if context.before_body && self.opens_atomic_body(index) => true,
             Kind::Less | Kind::Star => token.starts_line && !context.is_bracketed,
             Kind::Greater | Kind::ShiftRight if innermost == Some(&Closer::Angle) => self.closes_angle(index),
             Kind::Or => token.starts_line && (context.in_branch || innermost == Some(&Closer::Oc)),
             kind => !kind.is_binary(),
         };
         (!stops).then_some(token.kind)
+    }
+
+    /// Whether the `<` at `index` is the second of `if n < 9 <n++>`: the last of a line that ends in `>`, and set apart
+    /// from the word before it.
+    fn opens_atomic_body(&self, index: usize) -> bool {
+        let [open, inside @ .., close] = self.phrase_at(index) else { return false };
+        let is_header = |token: &Token| matches!(token.kind, Kind::Less | Kind::Colon) || token.is_any(&["then", "do"]);
+        let is_apart = !self.tokens[index - 1].touches(open) && inside.first().is_some_and(|first| open.touches(first));
+        close.kind == Kind::Greater && is_apart && !inside.iter().any(is_header) && !self.open.contains(&Closer::Angle)
     }
 
     fn closes_angle(&self, index: usize) -> bool {

@@ -65,6 +65,8 @@ struct Layout<'a, 's> {
     open: Vec<Closer>,
     /// The `if`s that a coming `else` could belong to, innermost last.
     open_ifs: Vec<Header>,
+    /// The header of the last `if` that ended with no `else`, with its `;` if that was its body.
+    closed_if: Option<Span>,
     /// Labels left of this column are in the margin.
     margin: u32,
     depth: usize,
@@ -94,6 +96,7 @@ pub fn lay_out<'a>(
         mark_comments,
         open: Vec::new(),
         open_ifs: Vec::new(),
+        closed_if: None,
         margin: 1,
         depth: 0,
         resume: 0,
@@ -124,7 +127,17 @@ impl<'a> Layout<'a, '_> {
 
     /// The tokens from here to the end of the line or the first `;` or brace.
     fn phrase_ahead(&self) -> &[Token<'a>] {
-        let line = rest_of_line(&self.tokens[self.at..]);
+        self.phrase_at(self.at)
+    }
+
+    /// The span of the phrase that starts at `index`.
+    fn span_ahead(&self, index: usize) -> Span {
+        let first = self.token(index).span;
+        self.phrase_at(index).last().map_or(first, |last| first.to(last.span))
+    }
+
+    fn phrase_at(&self, index: usize) -> &[Token<'a>] {
+        let line = rest_of_line(&self.tokens[index.min(self.tokens.len() - 1)..]);
         let stops = |token: &Token| matches!(token.kind, Kind::Semicolon | Kind::LeftCurly | Kind::RightCurly);
         &line[..line.iter().position(stops).unwrap_or(line.len())]
     }

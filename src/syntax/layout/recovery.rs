@@ -260,7 +260,11 @@ impl Layout<'_, '_> {
         let (start, token) = (self.at, self.peek());
         let is_brace = token.kind == Kind::RightCurly;
         if !(if is_brace { self.spare_braces >= 0 && self.last_slip.is_some() } else { self.slipped_nearby() }) {
-            self.report(errors::unopened(token));
+            let is_else = token.is("else") || token.is_any(ELSE_IF);
+            self.report(match self.closed_if.filter(|_| is_else) {
+                Some(header) => errors::late_else(token, header, self.source(header).ends_with(';')),
+                None => errors::unopened(token),
+            });
         }
         if self.has_given_up() {
             return;
@@ -302,7 +306,8 @@ impl Layout<'_, '_> {
 
     pub(super) fn report_missing_body(&mut self, header: Header) {
         let span = self.span_from(header.index);
-        let next = Some(self.peek()).filter(|token| token.kind != Kind::Semicolon && !self.at_closer());
+        let next = (!self.at_kind(Kind::Semicolon) && !self.at_closer()).then(|| self.span_ahead(self.at));
+        let next = next.map(|span| (span, self.source(span)));
         self.report(errors::missing_body(span, self.source(span), next, header.role == Role::Definition));
     }
 }

@@ -2,7 +2,7 @@
 
 use super::expressions::Context;
 use super::{Layout, Parsed, Place};
-use crate::syntax::keywords::{COMMANDS, KEYWORDS, RESERVED};
+use crate::syntax::keywords::{COMMANDS, RESERVED};
 use crate::syntax::phrases::label_length;
 use crate::syntax::token::{Kind, LineLabel, Token};
 use crate::syntax::{errors, foreign, warnings};
@@ -65,7 +65,7 @@ impl<'a> Layout<'a, '_> {
         match token.kind {
             Kind::Word => return self.worded(place),
             Kind::LeftCurly => self.block(Place::Code),
-            Kind::Less | Kind::ShiftLeft => self.angled(),
+            Kind::Less | Kind::ShiftLeft => return self.angled(),
             Kind::Define => return self.define(),
             Kind::Include => self.include(),
             Kind::Mark => return self.mark(),
@@ -291,7 +291,8 @@ impl<'a> Layout<'a, '_> {
             if self.tokens[start].starts_line {
                 return Err(self.missing_value());
             }
-            return Err(errors::chained_assignment(second, self.source(target), self.source(place)).into());
+            let parts = [target, place, self.span_ahead(start)].map(|span| self.source(span));
+            return Err(errors::chained_assignment(second, parts).into());
         }
         self.value(Context { is_assigned: true, ..context }).map(drop)
     }
@@ -309,15 +310,5 @@ impl<'a> Layout<'a, '_> {
                 _ => return index,
             };
         }
-    }
-
-    /// How many words stand between the `<` that comes next and its `>`, if they are prose.
-    pub(super) fn prose_length(&self) -> Option<usize> {
-        let line = &self.phrase_ahead()[1..];
-        let length = line.iter().position(|token| token.kind == Kind::Greater)?;
-        let is_hyphen = |at: usize| line[at].kind == Kind::Minus && at > 0 && line[at - 1].touches(&line[at]);
-        let is_prose = (0..length).all(|at| matches!(line[at].kind, Kind::Word | Kind::Mark) || is_hyphen(at));
-        let is_command = line[0].is_any(COMMANDS) && length == 2;
-        (length > 0 && is_prose && !is_command && !line[0].is_any(KEYWORDS) && !line[0].is("do")).then_some(length)
     }
 }

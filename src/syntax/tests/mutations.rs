@@ -1,9 +1,9 @@
 //! Deletes, doubles or swaps one token in each correct program, and sees where the errors are.
 
-use crate::analysis::{Options, analyse};
-use crate::diagnostic::{Diagnostic, ErrorFormat, render};
-use crate::source::{FileId, ImportError, Loader, Sources, decode};
+use crate::diagnostic::{ErrorFormat, render};
+use crate::source::{FileId, decode};
 use crate::syntax::lexer::lex;
+use crate::{CompileOptions, NoImports, Source, compile};
 use rand_chacha::ChaCha8Rng;
 use rand_chacha::rand_core::{Rng, SeedableRng};
 use std::path::{Path, PathBuf};
@@ -14,14 +14,6 @@ const UNEXPLAINED: &str = "this cannot stand here";
 /// `MUTANTS=150 cargo test --lib mutations -- --show-output` tries more, and prints the figures.
 fn mutants_each() -> usize {
     std::env::var("MUTANTS").map_or(10, |count| count.parse().unwrap())
-}
-
-struct NoFiles;
-
-impl Loader for NoFiles {
-    fn load(&mut self, _: &str, _: &str) -> Result<(String, Vec<u8>), ImportError> {
-        Err("there is no such file".to_owned())
-    }
 }
 
 fn programs(folder: &Path) -> Vec<PathBuf> {
@@ -35,11 +27,11 @@ fn programs(folder: &Path) -> Vec<PathBuf> {
     paths.into_iter().flat_map(inside).collect()
 }
 
-fn errors(text: &str) -> (Sources, Vec<Diagnostic>) {
-    let mut sources = Sources::default();
-    let file = sources.add("mutant.conc", text.to_owned(), false);
-    let diagnostics = analyse(&mut sources, &[file], &Options::default(), &mut NoFiles).diagnostics;
-    (sources, diagnostics.into_iter().filter(Diagnostic::is_error).collect())
+/// The line and the message of each error.
+fn errors(text: &str) -> Vec<(u32, String)> {
+    let compiled = compile(&[Source::new("mutant.conc", text)], &CompileOptions::default(), &mut NoImports);
+    let messages = compiled.as_ref().err().into_iter().flat_map(|diagnostics| diagnostics.iter());
+    messages.filter(|message| message.is_error).map(|message| (message.line, message.text.to_owned())).collect()
 }
 
 /// The changed text, and the bytes of it that changed.
@@ -63,19 +55,15 @@ fn errors_are_on_or_next_to_the_changed_line() {
     let (mut refused, mut alone, mut near, mut all) = (0, 0, 0, 0);
     for path in ["examples", "tests/cases"].iter().flat_map(|folder| programs(&root.join(folder))) {
         let text = decode("program.conc", &std::fs::read(&path).unwrap()).unwrap();
-        if !errors(&text).1.is_empty() {
+        if !errors(&text).is_empty() {
             continue;
         }
         for _ in 0..mutants_each() {
             let (text, changed) = mutant(&text, &mut random);
-            let (sources, errors) = errors(&text);
-            let [first, last] = changed.map(|offset| sources.file(FileId(0)).location(offset as u32).line);
-            for error in &errors {
-                assert!(!render(error, &sources, ErrorFormat::Rich, false).is_empty());
-                assert_ne!(error.message, UNEXPLAINED, "{text}");
-                let is_near = (first - 1..=last + 1).contains(&sources.location(error.primary.span).line);
-                near += usize::from(is_near);
-            }
+            let errors = errors(&text);
+            let [first, last] = changed.map(|offset| text[..offset].matches('\n').count() as u32 + 1);
+            assert!(errors.iter().all(|(_, message)| message != UNEXPLAINED), "{text}");
+            near += errors.iter().filter(|(line, _)| (first - 1..=last + 1).contains(line)).count();
             all += errors.len();
             refused += usize::from(!errors.is_empty());
             alone += usize::from(errors.len() == 1);
@@ -102,7 +90,7 @@ fn any_run_of_tokens_is_read_or_refused_with_a_reason() {
             (0..1 + below(12)).flat_map(|_| [chosen[below(chosen.len())], gaps[below(gaps.len())]]).collect();
         let (sources, _, diagnostics) = super::parse_text(&text);
         for diagnostic in diagnostics {
-            assert!(!render(&diagnostic, &sources, ErrorFormat::Plain, false).is_empty());
+            assert!(!render(&diagnostic, &sources, ErrorFormat::Rich, false).is_empty());
             assert_ne!(diagnostic.message, UNEXPLAINED, "{text}");
         }
     }
