@@ -106,7 +106,8 @@ impl Reader<'_> {
         match near_miss::among(&name.text, names.iter().copied()) {
             Some(meant) => error.help(format!("Did you mean `{meant}`?")).edit(name.span, meant),
             None => error.help(format!(
-                "To import a file of your own, put its name in quotes: `import \"{}.conc\"`.\nThe built-in modules are: {}.",
+                "To import a file of your own, put its name in quotes: `import \"{}.conc\"`.\n\
+                 The built-in modules are: {}.",
                 name.text,
                 names.join(", ")
             )),
@@ -119,10 +120,11 @@ impl Reader<'_> {
                 .label("this file could not be read")
                 .help("The path is taken from the folder of the file that holds the `import`.")
         });
-        let added = loaded.and_then(|(name, bytes)| match self.known.get(&name) {
-            Some(&id) => Ok(id),
-            None => self.sources.load(&name, &bytes).inspect(|&id| self.known.extend([(name, id)])),
-        });
+        let added = match loaded {
+            Ok((name, _)) if self.known.contains_key(&name) => Ok(self.known[&name]),
+            Ok((name, bytes)) => self.sources.load(&name, &bytes).inspect(|&id| self.known.extend([(name, id)])),
+            Err(error) => Err(error),
+        };
         added.map_err(|error| self.diagnostics.push(error)).ok()
     }
 }

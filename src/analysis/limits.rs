@@ -22,7 +22,7 @@ pub const MAX_EXPANSION: usize = 10_000;
 pub const MAX_GENERATED: usize = 1_000_000;
 /// Definitions that each need the next, further down the file or by `#define`. They are followed by recursion.
 pub const MAX_DEFINITION_DEPTH: usize = 64;
-/// Levels of an expression once definitions are put in: a little more than can be written. Later passes walk it by recursion.
+/// Levels of an expression once definitions are put in: a little more than can be written. It is walked by recursion.
 pub const MAX_EXPANDED_DEPTH: usize = 1_200;
 /// Classes that have the method that is called on an object of unknown class. Each adds a level to the expression.
 pub const MAX_RECEIVERS: usize = 200;

@@ -105,7 +105,8 @@ impl Ty {
     pub fn pointer(self) -> Ty {
         match self {
             Ty::Struct(class) => Ty::Object(class),
-            Ty::Void => Ty::Any,
+            // `char *` is text as often as it is the address of a character.
+            Ty::Void | Ty::Char => Ty::Any,
             Ty::Array(..) => self.referred_to(),
             _ if self.is_reference() => self,
             _ => Ty::Pointer(Rc::new(self)),

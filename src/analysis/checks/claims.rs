@@ -24,7 +24,8 @@ pub fn check(program: &Program, diagnostics: &mut Vec<Diagnostic>) {
             let error = Diagnostic::new(&CLAIM_WITH_EFFECT, span, "a claim may only look at the program's variables");
             diagnostics.push(pointing_at(error, deed).help(
                 "A claim is tested in every state, by no process, so it cannot change anything or wait.\n\
-                 Write it with variables, and with functions that only read. It may read a monitor's variable as `M.x`.",
+                 Write it with variables, and with functions that only read. It may read a monitor's variable as \
+                 `M.x`.",
             ));
         }
     }

@@ -25,7 +25,8 @@ pub fn lint(survey: &Survey, diagnostics: &mut Vec<Diagnostic>) {
                 .also(hold.taken_at, format!("`{lock}` is taken here"))
                 .also(holding.ups[&down.semaphore][0].span, format!("to get to this up, a process needs `{lock}`"))
                 .help(format!(
-                    "Whoever could wake this process must take `{lock}` first, so each waits for the other: a deadlock.\n\
+                    "Whoever could wake this process must take `{lock}` first, so each waits for the other: a \
+                     deadlock.\n\
                      Do the down on `{awaited}` before taking `{lock}`, or give `{lock}` back before waiting."
                 )),
         );

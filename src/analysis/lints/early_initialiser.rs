@@ -40,7 +40,7 @@ pub fn lint(survey: &Survey, diagnostics: &mut Vec<Diagnostic>) {
             .label("read before the code above has run")
             .help(format!(
                 "Top-level declarations are set up first, wherever they stand.\n\
-                     To use the later value, declare `{name}` with no value and then assign it: `{name} = …`."
+                 To use the later value, declare `{name}` with no value and then assign it: `{name} = …`."
             )),
         );
     }

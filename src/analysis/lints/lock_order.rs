@@ -39,7 +39,8 @@ pub fn lint(survey: &Survey, diagnostics: &mut Vec<Diagnostic>) {
                     .label(format!("takes `{a}` while it holds `{b}`"))
                     .also(earlier.span, format!("takes `{b}` while it holds `{a}`"))
                     .help(format!(
-                        "If two processes each get their first lock, each waits for the other's: a circular wait, and a deadlock.\n\
+                        "If two processes each get their first lock, each waits for the other's: a circular wait, \
+                         and a deadlock.\n\
                          Take the locks in one order everywhere: first `{a}`, then `{b}`."
                     )),
             );

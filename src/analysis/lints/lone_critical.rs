@@ -32,7 +32,8 @@ pub fn lint(survey: &Survey, diagnostics: &mut Vec<Diagnostic>) {
                 .label("no other process has such a mark")
                 .help(
                     "With nobody to exclude, mutual exclusion holds whatever the code does.\n\
-                     Mark the other processes' critical sections too, or start more of this one: `process P[i: 0..1]`.",
+                     Mark the other processes' critical sections too, or start more of this one: `process P[i: \
+                     0..1]`.",
                 ),
         );
     }

@@ -35,7 +35,8 @@ pub fn lint(survey: &Survey, diagnostics: &mut Vec<Diagnostic>) {
         };
         diagnostics.push(warning.help(format!(
             "The next process that does a down on `{name}` will wait for ever.\n\
-             Put an up, such as `V({name})`, on every path that leaves, also before a `return`, `break` or `continue`."
+             Put an up, such as `V({name})`, on every path that leaves, also before a `return`, `break` or \
+             `continue`."
         )));
     }
 }

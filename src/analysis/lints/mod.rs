@@ -2,6 +2,7 @@
 
 mod blocked_waker;
 mod early_initialiser;
+mod hidden_mark;
 mod holding;
 mod hopeless_wait;
 mod lock_order;
@@ -35,6 +36,7 @@ pub fn lint(program: &Program, diagnostics: &mut Vec<Diagnostic>) {
     let lints = [
         blocked_waker::lint,
         early_initialiser::lint,
+        hidden_mark::lint,
         hopeless_wait::lint,
         lock_order::lint,
         lone_critical::lint,

@@ -64,7 +64,8 @@ fn warning(program: &Program, header: Span, wait: Node, change: Span) -> Diagnos
         .label("the test is not made again after this wait")
         .also(change, "this relies on what was tested")
         .help(
-            "The woken process queues to enter the monitor again, and another may get in first and undo what it waited for.\n\
+            "The woken process queues to enter the monitor again, and another may get in first and undo what it \
+             waited for.\n\
              Write `while (…) wait(…)`, so that it tests again.",
         );
     let keyword = Span { end: header.start + 2, ..header };

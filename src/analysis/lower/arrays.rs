@@ -76,7 +76,10 @@ impl<'a> Lowerer<'a> {
         self.report(
             Diagnostic::new(&NOT_CONSTANT, span, format!("{what} must be a constant integer"))
                 .label("this cannot be worked out before the program runs")
-                .help("Use numbers and constants alone. Declare a constant as `const N = 3`; `-D N=4` then tries another value."),
+                .help(
+                    "Use numbers and constants alone. Declare a constant as `const N = 3`; `-D N=4` then tries \
+                     another value.",
+                ),
         );
     }
 
@@ -101,7 +104,10 @@ impl<'a> Lowerer<'a> {
                 Some((ends, Some(_))) => {
                     let error = Diagnostic::new(&BAD_SIZE, ends.span(), "this array has no elements")
                         .label("a size of 0 or less")
-                        .help("An array needs at least one element. `[N]` has N of them, from 0, and `[1..N]` has N, from 1.");
+                        .help(
+                            "An array needs at least one element. `[N]` has N of them, from 0, and `[1..N]` has N, \
+                             from 1.",
+                        );
                     return self.refuse(error).ty;
                 }
                 Some((ends, None)) => {

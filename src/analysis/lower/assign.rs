@@ -91,7 +91,8 @@ impl<'a> Lowerer<'a> {
 
     /// Whether a struct takes a value's fields. Otherwise its variable comes to refer to that value, as after `new`.
     fn is_copied_into(&self, target: &Value, value: &Value) -> bool {
-        let is_callers = matches!(&target.expr.kind, ExprKind::Read(Place::Local(local)) if local.0 < self.unit.functions[self.frame.function.0].parameters);
+        let parameters = self.unit.functions[self.frame.function.0].parameters;
+        let is_callers = matches!(&target.expr.kind, ExprKind::Read(Place::Local(local)) if local.0 < parameters);
         let is_from_container = matches!(value.expr.kind, ExprKind::Operation(Operation::Remove | Operation::Peek, _));
         match value.ty {
             Ty::Null => false,
@@ -104,7 +105,7 @@ impl<'a> Lowerer<'a> {
     fn fill(&mut self, array: Value, mut initialiser: Initialiser, span: Span) -> Expr {
         let (ty, mut steps) = (array.ty.clone(), Vec::new());
         if let Some(place) = self.place_of(array, "this assignment") {
-            self.evaluate_first(&mut initialiser, &mut steps);
+            self.evaluate_first(&ty, &mut initialiser, &mut steps);
             self.spell_out(place, &ty, &initialiser, &mut steps, span);
         }
         Expr { kind: ExprKind::Sequence(steps), span }
@@ -112,12 +113,15 @@ impl<'a> Lowerer<'a> {
 
     fn semaphore_assigned(&mut self, semaphore: &Value, span: Span) -> Expr {
         let name = self.quote(semaphore.span());
-        let error = Diagnostic::new(&SEMAPHORE_AS_NUMBER, span, format!("the semaphore `{name}` cannot be assigned a number"))
-            .label("this would wake none of the processes that wait on it")
-            .help(format!(
-                "A semaphore changes only by `V({name})`, which adds 1 or wakes a waiter, and `P({name})`, which takes 1 or waits.\n\
-                 Its first value goes in its declaration: `semaphore s = 1`, or for a whole array `semaphore s[N] = 1`."
-            ));
+        let error =
+            Diagnostic::new(&SEMAPHORE_AS_NUMBER, span, format!("the semaphore `{name}` cannot be assigned a number"))
+                .label("this would wake none of the processes that wait on it")
+                .help(format!(
+                    "A semaphore changes only by `V({name})`, which adds 1 or wakes a waiter, and `P({name})`, which \
+                     takes 1 or waits.\n\
+                     Its first value goes in its declaration: `semaphore s = 1`, or for a whole array `semaphore \
+                     s[N] = 1`."
+                ));
         self.refuse(error).expr
     }
 }

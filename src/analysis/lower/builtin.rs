@@ -226,5 +226,8 @@ fn balanced(operator: BinaryOp, mut operands: Vec<Expr>, span: Span) -> Expr {
 pub fn real_random(span: Span) -> Diagnostic {
     Diagnostic::new(&REAL_RANDOM, span, "`Math.random()` is a real number, and those are not in the language")
         .label("between 0 and 1")
-        .help("The explorer tries every value, so there must be few. Write `random(n)` for 0 to n-1, or `(int)(Math.random() * n)`.")
+        .help(
+            "The explorer tries every value, so there must be few. Write `random(n)` for 0 to n-1, or \
+             `(int)(Math.random() * n)`.",
+        )
 }

@@ -79,8 +79,13 @@ impl<'a> Lowerer<'a> {
         let in_program = (!self.frame.in_library).then(|| self.own.functions.get(name)).flatten();
         let owners = self.method_owners.get(name).into_iter().flatten().copied();
         let is_in_sight = |class: ClassId| self.is_library(self.classes[class.0].name.span) == self.frame.in_library;
-        let monitors: Vec<_> =
-            owners.filter(|&class| self.is_monitor(class) && is_in_sight(class)).take(MAX_RIVALS).collect();
+        // A monitor that has no instance of its own name cannot take a built-in's place.
+        let is_meant =
+            |class: ClassId| self.classes[class.0].default_instance.is_some() || spellings::builtin(name).is_none();
+        let monitors: Vec<_> = owners
+            .filter(|&class| self.is_monitor(class) && is_in_sight(class) && is_meant(class))
+            .take(MAX_RIVALS)
+            .collect();
         let monitors = Some(monitors).filter(|monitors| !monitors.is_empty() && own.is_none());
         let in_library = self.library.functions.get(name).filter(|_| in_program.is_none());
         let free = |functions: Option<&Vec<FunctionId>>| functions.cloned().map(Callable::Free);
@@ -208,7 +213,7 @@ impl<'a> Lowerer<'a> {
         let referent = match (parameter.passing, ty) {
             (Passing::Reference, _) => ty,
             // A variable that is handed over without its `&` can only mean its address.
-            (_, Ty::Pointer(referent)) if is_variable && argument.ty.is_scalar() && **referent != Ty::Char => referent,
+            (_, Ty::Pointer(referent)) if is_variable && argument.ty.is_scalar() => referent,
             _ if ty.is_reference() => return self.convert(without_ampersand(argument), ty, target),
             _ => return self.convert(argument, ty, target),
         };

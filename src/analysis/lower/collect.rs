@@ -17,6 +17,8 @@ use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::analysis::MISPLACED;
 use crate::syntax::ast::{self, DefinitionKind, ExprKind, Stmt, StmtKind};
 
+type Enumerator = (ast::Name, Option<ast::Expr>);
+
 impl<'a> Lowerer<'a> {
     pub(super) fn collect(&mut self, files: &'a [ParsedFile]) {
         let everywhere = |each: &mut dyn FnMut(&'a Stmt)| {
@@ -177,7 +179,7 @@ impl<'a> Lowerer<'a> {
     }
 
     /// The enumeration that a statement defines, with its members.
-    pub(super) fn enumeration_in(&self, stmt: &'a Stmt) -> Option<(EnumId, &'a [(ast::Name, Option<ast::Expr>)])> {
+    pub(super) fn enumeration_in(&self, stmt: &'a Stmt) -> Option<(EnumId, &'a [Enumerator])> {
         let definition = ast_walk::defined_type(stmt)?;
         match (&definition.kind, self.defined_types.get(&definition.header)?) {
             (DefinitionKind::Enum(members), Ty::Enum(enumeration)) => Some((*enumeration, members)),

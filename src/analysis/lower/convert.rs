@@ -23,16 +23,15 @@ impl Lowerer<'_> {
                 return build::literal(Literal::Null, span);
             }
             (ExprKind::Literal(Literal::Null), _, Ty::Text) => return build::text("", span),
-            (ExprKind::Literal(Literal::Text(text)), _, Ty::Char) if text.chars().count() == 1 => {
-                return build::literal(Literal::Char(text.chars().next().unwrap_or_default()), span);
+            (_, _, Ty::Char) => {
+                if let Some(letter) = only_letter(&value.expr) {
+                    return build::literal(Literal::Char(letter), span);
+                }
             }
-            (ExprKind::Literal(Literal::Text(_)), _, Ty::Pointer(target) | Ty::Array(None, target))
-                if **target == Ty::Char =>
-            {
-                return value.expr;
-            }
-            _ if ty.accepts(&value.ty) => return value.expr,
             _ => {}
+        }
+        if ty.accepts(&value.ty) {
+            return value.expr;
         }
         if value.ty == Ty::Void || ty.is_number() && value.ty.is_semaphore() {
             return self.number(value);
@@ -95,24 +94,38 @@ impl Lowerer<'_> {
         let error = match &value.ty {
             Ty::Void => Diagnostic::new(&NO_VALUE_GIVEN, span, format!("`{text}` gives no value"))
                 .label(format!("{wanted} is needed here"))
-                .help("Call it as a statement of its own. A function that gives a value has a type other than `void`, and a `return`."),
+                .help(
+                    "Call it as a statement of its own. A function that gives a value has a type other than `void`, \
+                     and a `return`.",
+                ),
             Ty::Pointer(_) => pointer_arithmetic(&text, span),
-            ty if ty.is_semaphore() => Diagnostic::new(&SEMAPHORE_AS_NUMBER, span, format!("the semaphore `{text}` cannot be read"))
-                .label("used as a number")
-                .help(format!(
-                    "A semaphore has only two operations, `P({text})` and `V({text})`: a value read from it could be stale at once.\n\
-                     If you need the count, keep it in an `int` of its own, under a lock."
-                )),
+            ty if ty.is_semaphore() => {
+                Diagnostic::new(&SEMAPHORE_AS_NUMBER, span, format!("the semaphore `{text}` cannot be read"))
+                    .label("used as a number")
+                    .help(format!(
+                        "A semaphore has only two operations, `P({text})` and `V({text})`: a value read from it \
+                         could be stale at once.\n\
+                         If you need the count, keep it in an `int` of its own, under a lock."
+                    ))
+            }
             ty => {
                 let help = match ty {
                     Ty::Array(..) => format!("Pick one of its elements, as in `{text}[0]`."),
-                    Ty::Condition => format!("A condition has no value. `empty({text})` says whether nobody waits on it."),
-                    Ty::Channel(_) => format!("`receive {text}(x)` takes a message, and `empty({text})` says whether there is none."),
-                    Ty::Queue(_) | Ty::Stack(_) => format!("Ask it something, such as `{text}.size()` or `{text}.isEmpty()`."),
+                    Ty::Condition => {
+                        format!("A condition has no value. `empty({text})` says whether nobody waits on it.")
+                    }
+                    Ty::Channel(_) => {
+                        format!("`receive {text}(x)` takes a message, and `empty({text})` says whether there is none.")
+                    }
+                    Ty::Queue(_) | Ty::Stack(_) => {
+                        format!("Ask it something, such as `{text}.size()` or `{text}.isEmpty()`.")
+                    }
                     Ty::Object(_) | Ty::Struct(_) => "Use one of its fields or methods.".to_owned(),
                     _ => "Use a number, a variable, or a comparison such as `count > 0`.".to_owned(),
                 };
-                Diagnostic::new(&WRONG_TYPE, span, format!("`{text}` is {given}, where {wanted} is needed")).label(given).help(help)
+                Diagnostic::new(&WRONG_TYPE, span, format!("`{text}` is {given}, where {wanted} is needed"))
+                    .label(given)
+                    .help(help)
             }
         };
         self.refuse(error).expr
@@ -124,9 +137,13 @@ impl Lowerer<'_> {
         let error = match (value.expr.kind, value.constant) {
             _ if value.ty == Ty::Error && value.constant.is_none() => return None,
             (_, Some(declared)) => {
-                let error = Diagnostic::new(&CHANGED_CONSTANT, span, format!("`{text}` is a constant, and cannot be changed"))
-                    .label(format!("{changer} would change it"))
-                    .help("A constant has one value for the whole run. If it should change, declare it as a variable, with `int`.");
+                let error =
+                    Diagnostic::new(&CHANGED_CONSTANT, span, format!("`{text}` is a constant, and cannot be changed"))
+                        .label(format!("{changer} would change it"))
+                        .help(
+                            "A constant has one value for the whole run. If it should change, declare it as a \
+                             variable, with `int`.",
+                        );
                 if declared == span { error } else { error.also(declared, "declared as a constant here") }
             }
             (ExprKind::Read(place), None) => return Some(place),
@@ -150,6 +167,11 @@ impl Lowerer<'_> {
     }
 }
 
+/// The character of a text such as `"a"`.
+pub fn only_letter(text: &Expr) -> Option<char> {
+    if let ExprKind::Literal(Literal::Text(text)) = &text.kind { text.parse().ok() } else { None }
+}
+
 /// `s` for `&s`, where an object is wanted.
 pub fn without_ampersand(value: Value) -> Value {
     match (value.expr.kind, value.ty) {
@@ -163,5 +185,8 @@ pub fn without_ampersand(value: Value) -> Value {
 pub fn pointer_arithmetic(pointer: &str, span: Span) -> Diagnostic {
     Diagnostic::new(&POINTER_ARITHMETIC, span, "pointer arithmetic is not in the language")
         .label(format!("`{pointer}` is a pointer"))
-        .help(format!("Write `*{pointer}` for the value that it points to. To move along an array, pass the array and index it: `a[i + 1]`."))
+        .help(format!(
+            "Write `*{pointer}` for the value that it points to. To move along an array, pass the array and index \
+             it: `a[i + 1]`."
+        ))
 }

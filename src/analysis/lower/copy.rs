@@ -6,7 +6,7 @@ use crate::analysis::build;
 use crate::analysis::ir::{Expr, ExprKind, Initialiser, Operation, Place};
 use crate::analysis::limits::{self, MAX_COPIED_CELLS, MAX_DEFINITION_DEPTH, MAX_GENERATED};
 use crate::analysis::types::Ty;
-use crate::analysis::walk::{self, Node};
+use crate::analysis::walk::Node;
 use crate::source::Span;
 
 impl<'a> Lowerer<'a> {
@@ -164,13 +164,13 @@ impl<'a> Lowerer<'a> {
     }
 
     /// Has the values of a list worked out first, so that `a = {a[1], a[0]}` swaps.
-    pub(super) fn evaluate_first(&mut self, initialiser: &mut Initialiser, steps: &mut Vec<Expr>) {
-        let Initialiser::List(items) = initialiser else { return };
-        for item in items {
-            match item {
-                Initialiser::Each(value) if walk::only_reads(value) => *value = self.keep(value.clone(), steps),
-                _ => self.evaluate_first(item, steps),
+    pub(super) fn evaluate_first(&mut self, ty: &Ty, initialiser: &mut Initialiser, steps: &mut Vec<Expr>) {
+        match (ty, initialiser) {
+            (Ty::Array(Some(_), element), Initialiser::List(items)) => {
+                items.iter_mut().for_each(|item| self.evaluate_first(element, item, steps));
             }
+            (Ty::Array(Some(_), _), _) | (_, Initialiser::List(_)) => {}
+            (_, Initialiser::Each(value)) => *value = self.keep(value.clone(), steps),
         }
     }
 }

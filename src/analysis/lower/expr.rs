@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use super::convert::only_letter;
 use super::macros::Position;
 use super::scope::{Home, Meaning, Symbol, Usage};
 use super::{Lowerer, Value, Word};
@@ -227,7 +228,10 @@ impl<'a> Lowerer<'a> {
                 self.refuse(
                     Diagnostic::new(&WRONG_TYPE, span, format!("`{text}` is not a pointer"))
                         .label(format!("`{text}` is {}", self.describe(&ty)))
-                        .help(format!("A `*` goes only before a name that is declared with one, as in `int *{text}`. Leave it out here.")),
+                        .help(format!(
+                            "A `*` goes only before a name that is declared with one, as in `int *{text}`. Leave it \
+                             out here."
+                        )),
                 )
             }
         }
@@ -289,9 +293,7 @@ impl<'a> Lowerer<'a> {
         let (left_type, right_type) = (left.ty.clone(), right.ty.clone());
         let mut fitted = |value: Value, other: &Ty| match other {
             Ty::Object(_) | Ty::Pointer(_) if is_null(&value) => self.convert(value, other, "this"),
-            Ty::Char if matches!(&value.expr.kind, ir::ExprKind::Literal(Literal::Text(text)) if text.chars().count() == 1) => {
-                self.convert(value, other, "this")
-            }
+            Ty::Char if only_letter(&value.expr).is_some() => self.convert(value, other, "this"),
             _ => value.expr,
         };
         build::binary(operator, fitted(left, &right_type), fitted(right, &left_type), span)

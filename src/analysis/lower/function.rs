@@ -93,13 +93,7 @@ impl<'a> Lowerer<'a> {
                     let between =
                         Span { start: result.span.end.min(name.span.start), end: name.span.start, ..name.span };
                     let (ty, is_pointer) = (this.ty(result).referred_to(), this.sources.text(between).contains('*'));
-                    if is_pointer && ty != Ty::Char {
-                        ty.pointer()
-                    } else if is_pointer {
-                        Ty::Text
-                    } else {
-                        ty
-                    }
+                    if is_pointer { ty.pointer() } else { ty }
                 }
                 (Some(function), _) if returns_a_value(&function.body) => Ty::Any,
                 _ => Ty::Void,
@@ -117,7 +111,8 @@ impl<'a> Lowerer<'a> {
             Some(Indirection::Pointer) => element.pointer(),
             _ => element.referred_to(),
         };
-        let ty = dimensions.iter().fold(element, |inner, _| Ty::Array(None, Rc::new(inner)));
+        let array_of = |inner: Ty, _| if inner == Ty::Char { inner.pointer() } else { Ty::Array(None, Rc::new(inner)) };
+        let ty = dimensions.iter().fold(element, array_of);
         // Assigning to a parameter that holds an object of a class makes it hold another, so `&` matters there.
         let needs_address = !ty.is_reference() || matches!(ty, Ty::Object(_));
         let by_reference = declarator.indirection == Some(Indirection::Reference) && needs_address;
@@ -160,16 +155,7 @@ impl<'a> Lowerer<'a> {
         let function = self.frame.function;
         for parameter in &self.signature(function).parameters {
             let by_reference = parameter.passing == Passing::Reference;
-            // `char *s` is handed text as often as a character's address.
-            let holds_text =
-                matches!(&parameter.ty, Ty::Pointer(target) | Ty::Array(_, target) if **target == Ty::Char);
-            let stored = if by_reference {
-                parameter.ty.clone().pointer()
-            } else if holds_text {
-                Ty::Any
-            } else {
-                parameter.ty.clone()
-            };
+            let stored = if by_reference { Ty::Pointer(Rc::new(Ty::Any)) } else { parameter.ty.clone() };
             let local = self.add_local(parameter.name, &stored);
             let home = if by_reference { Home::Referent(local) } else { Home::Bound(local) };
             self.bind_variable(parameter.name, home, parameter.ty.clone());
@@ -272,10 +258,17 @@ impl<'a> Lowerer<'a> {
         if matches!(spellings::builtin(&name.text), Some(Builtin::Instruction(_))) && !is_atomic {
             let start = Span { end: function.header.start, ..function.header };
             self.report(
-                Diagnostic::new(&OWN_INSTRUCTION, name.span, format!("this `{}` is an ordinary function, and is not atomic", name.text))
-                    .label("other processes can run between its statements")
-                    .help("A book shows the body to explain what the hardware does in one step. Write `atomic` before it to mean that.")
-                    .edit(start, "atomic "),
+                Diagnostic::new(
+                    &OWN_INSTRUCTION,
+                    name.span,
+                    format!("this `{}` is an ordinary function, and is not atomic", name.text),
+                )
+                .label("other processes can run between its statements")
+                .help(
+                    "A book shows the body to explain what the hardware does in one step. Write `atomic` before it \
+                     to mean that.",
+                )
+                .edit(start, "atomic "),
             );
         }
     }

@@ -201,11 +201,18 @@ impl<'a> Lowerer<'a> {
                 (format!("({})", self.sources.text(pasted.span)), pasted.span)
             };
             self.report(
-                Diagnostic::new(&DEFINE_NEEDS_BRACKETS, operand.span, format!("`{name}` is read as `({text})`, where C would differ"))
-                    .label("as if in brackets")
-                    .also(pasted.span, "C would paste this in without brackets")
-                    .help(format!("In C the operator next to it would take only a part of it. Write `{bracketed}` in the `#define`, and both agree."))
-                    .edit(needs_them, bracketed),
+                Diagnostic::new(
+                    &DEFINE_NEEDS_BRACKETS,
+                    operand.span,
+                    format!("`{name}` is read as `({text})`, where C would differ"),
+                )
+                .label("as if in brackets")
+                .also(pasted.span, "C would paste this in without brackets")
+                .help(format!(
+                    "In C the operator next to it would take only a part of it. Write `{bracketed}` in the \
+                     `#define`, and both agree."
+                ))
+                .edit(needs_them, bracketed),
             );
         }
         value

@@ -104,7 +104,8 @@ impl<'a> Lowerer<'a> {
             .label("used outside the monitor")
             .also(declared, "declared inside it")
             .help(format!(
-                "Only a monitor's own procedures touch its variables and conditions: that is what gives them mutual exclusion.\n\
+                "Only a monitor's own procedures touch its variables and conditions: that is what gives them mutual \
+                 exclusion.\n\
                  Add a procedure to `{monitor}` that does this, and call it."
             ))
     }

@@ -241,7 +241,8 @@ impl<'a> Lowerer<'a> {
             (Ty::Mutex, Some(1)) => return units,
             (Ty::Mutex, _) => (
                 format!("the mutex {subject} must start unlocked"),
-                "A locked mutex has an owner, and at the start there is none. Leave the value out, or use a `semaphore`.",
+                "A locked mutex has an owner, and at the start there is none. Leave the value out, or use a \
+                 `semaphore`.",
             ),
             (_, Some(value)) if value < 0 => (
                 format!("{subject} starts at {value}, but a semaphore cannot be negative"),

@@ -68,7 +68,8 @@ impl<'a> Lowerer<'a> {
         let pieces = match pieces {
             Ok(pieces) => pieces,
             Err(field) => {
-                let help = "It has `%d` for integers, `%s` for anything, `%c` for characters and `%%`, with widths such as `%3d`.\n\
+                let help = "It has `%d` for integers, `%s` for anything, `%c` for characters and `%%`, with widths \
+                            such as `%3d`.\n\
                             There are no real numbers.";
                 return self.refuse(refusal(format!("`printf` does not know `{field}`"), help));
             }

@@ -36,7 +36,8 @@ impl<'a> Lowerer<'a> {
                 Diagnostic::new(&MISPLACED, span, format!("`{name}` is a process, and cannot be called"))
                     .label("this is no branch of a `cobegin`")
                     .help(format!(
-                        "A process without parameters starts by itself. To start it here, write `cobegin {name}(…); … coend`.\n\
+                        "A process without parameters starts by itself. To start it here, write `cobegin {name}(…); \
+                         … coend`.\n\
                          To call it, define it as a `procedure`."
                     )),
             );
@@ -104,12 +105,18 @@ impl<'a> Lowerer<'a> {
                 _ => "`P(s)` or `V(s)`; a semaphore gets its first value where it is declared, `semaphore s = 1`",
             };
             let error = undefined(format!("is handed {what}")).label("this would do nothing").also(object.span(), what);
-            return self.refuse(error.help(format!("Skipping something done to `{text}` would change the verdicts.\nDefine `{name}`, or write {operations}.")));
+            return self.refuse(error.help(format!(
+                "Skipping something done to `{text}` would change the verdicts.\n\
+                 Define `{name}`, or write {operations}."
+            )));
         }
         if self.frame.usage.decides_condition {
-            return self.refuse(undefined("decides a condition".to_owned()).label("this would always be 0").help(format!(
-                "One of the two ways would never be checked.\nDefine `{name}`, or write `choose(true, false)` to have both explored."
-            )));
+            return self.refuse(undefined("decides a condition".to_owned()).label("this would always be 0").help(
+                format!(
+                    "One of the two ways would never be checked.\n\
+                     Define `{name}`, or write `choose(true, false)` to have both explored."
+                ),
+            ));
         }
         if !self.frame.in_library {
             self.placeholders.push(name);
@@ -125,7 +132,10 @@ impl<'a> Lowerer<'a> {
         self.refuse(
             Diagnostic::new(&UNDEFINED_CALL, span, "a placeholder cannot decide a condition")
                 .label("this would always be 0")
-                .help("One of the two ways would never be checked. Write the test, or `choose(true, false)` to have both explored."),
+                .help(
+                    "One of the two ways would never be checked. Write the test, or `choose(true, false)` to have \
+                     both explored.",
+                ),
         )
     }
 

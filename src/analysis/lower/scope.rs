@@ -38,7 +38,8 @@ pub enum Meaning<'a> {
 impl Meaning<'_> {
     /// Whether it is a variable that a plain value can be assigned to.
     pub fn takes_a_value(&self) -> bool {
-        matches!(self, Meaning::Variable(Variable { ty, read_only: false, .. }) if !ty.synchronises() && !ty.is_container() && ty.rank() == 0)
+        let Meaning::Variable(Variable { ty, read_only: false, .. }) = self else { return false };
+        !ty.synchronises() && !ty.is_container() && ty.rank() == 0
     }
 }
 

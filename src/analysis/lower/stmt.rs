@@ -205,7 +205,10 @@ impl<'a> Lowerer<'a> {
         self.report(
             Diagnostic::new(&COMMENT_AS_MARK, span, format!("this comment counts as the mark `{words}`"))
                 .label("taken as a statement")
-                .help(format!("The program has no other critical mark, and without one nothing would be checked.\nWrite `{words}` as a statement to say so.")),
+                .help(format!(
+                    "The program has no other critical mark, and without one nothing would be checked.\n\
+                     Write `{words}` as a statement to say so."
+                )),
         );
         Some(build::stmt(marking(mark), span))
     }
@@ -237,7 +240,8 @@ impl<'a> Lowerer<'a> {
         }
         let word = self.quote(span);
         let help = if self.frame.strand.is_branch {
-            "A branch is a process of its own, and cannot leave a loop round its `cobegin`. Set a variable, and test it after the `coend`."
+            "A branch is a process of its own, and cannot leave a loop round its `cobegin`. Set a variable, and test \
+             it after the `coend`."
         } else {
             "It works only inside a loop of the same function. To leave a function or a process, write `return`."
         };
@@ -336,7 +340,8 @@ fn misplaced(stmt: &ast::Stmt) -> Diagnostic {
         _ => (
             stmt.span,
             "a claim",
-            "It speaks of every state of the program, so put it at top level; there a monitor's variable is `M.x`.\nTo test something at this one place, write `assert(…)`.",
+            "It speaks of every state of the program, so put it at top level; there a monitor's variable is `M.x`.\n\
+             To test something at this one place, write `assert(…)`.",
         ),
     };
     Diagnostic::new(&MISPLACED, span, format!("{what} cannot stand inside other code"))

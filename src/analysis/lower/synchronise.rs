@@ -6,6 +6,7 @@ use super::{Lowerer, Value, Word, counted};
 use crate::analysis::ir::{Expr, ExprKind, Operation, Place};
 use crate::analysis::spellings::SyncOperation;
 use crate::analysis::types::Ty;
+use crate::analysis::walk::Node;
 use crate::analysis::{ast_walk, build, walk};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::analysis::{ARGUMENT_COUNT, CONDITION_OUTSIDE_MONITOR, WRONG_OPERAND};
@@ -86,7 +87,8 @@ impl<'a> Lowerer<'a> {
 
     /// A function that is handed a condition, or a class that holds one, may be called from inside a monitor.
     fn require_monitor(&mut self, name: Word, condition: &Value, span: Span) {
-        let is_global = matches!(&condition.expr.kind, ExprKind::Read(place) if matches!(walk::without_indices(place), Place::Global(_)));
+        let is_global =
+            matches!(Node::Expr(&condition.expr).place().map(walk::without_indices), Some(Place::Global(_)));
         let is_in_monitor = self.frame.class.is_some_and(|class| self.is_monitor(class));
         let may_be_called_there = matches!(self.frame.role, Role::Function(_)) && !is_global;
         if !is_in_monitor && !may_be_called_there && condition.ty != Ty::Error {
@@ -99,7 +101,7 @@ impl<'a> Lowerer<'a> {
                 .label("in no monitor's procedure")
                 .help(
                     "A wait gives up the monitor and a signal hands it on, so the process must be inside one.\n\
-                         Move the condition and this code into a `monitor`, or use a `semaphore`, which needs none.",
+                     Move the condition and this code into a `monitor`, or use a `semaphore`, which needs none.",
                 ),
             );
         }

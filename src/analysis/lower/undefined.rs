@@ -59,7 +59,10 @@ impl<'a> Lowerer<'a> {
                 Diagnostic::new(&FAMILY_BY_NAME, written.span, message)
                     .label("how many, and with which numbers?")
                     .also(name.span, format!("`{name}` is used here"))
-                    .help(format!("Write a family: `process {stem}[{name}: 0..1]` starts two processes, each with its own `{name}`.")),
+                    .help(format!(
+                        "Write a family: `process {stem}[{name}: 0..1]` starts two processes, each with its own \
+                         `{name}`."
+                    )),
             );
         }
         if let Some(Elsewhere::Member(declared, class)) = self.elsewhere.get(name.text)
@@ -93,17 +96,25 @@ impl<'a> Lowerer<'a> {
                 Some(Elsewhere::Local(declared, owner, _)) if *owner == function => (
                     *declared,
                     "another part of this code".to_owned(),
-                    "A variable lasts from its declaration to the end of its block. Declare it earlier, outside that block.".to_owned(),
+                    "A variable lasts from its declaration to the end of its block. Declare it earlier, outside that \
+                     block."
+                        .to_owned(),
                 ),
                 Some(Elsewhere::Local(declared, _, owner)) => (
                     *declared,
                     owner.clone(),
-                    format!("Nobody else can see a local variable. To share `{name}`, declare it at top level, outside the processes."),
+                    format!(
+                        "Nobody else can see a local variable. To share `{name}`, declare it at top level, outside \
+                         the processes."
+                    ),
                 ),
                 Some(Elsewhere::Member(declared, class)) => (
                     *declared,
                     self.class_title(*class),
-                    format!("It belongs to an object, so say which: `{}.{name}`.", if self.is_monitor(*class) { self.classes[class.0].name.text } else { "x" }),
+                    format!(
+                        "It belongs to an object, so say which: `{}.{name}`.",
+                        if self.is_monitor(*class) { self.classes[class.0].name.text } else { "x" }
+                    ),
                 ),
             };
             let reported = self.reported_names.get(name.text).and_then(|&at| self.diagnostics.get_mut(at));
@@ -125,7 +136,7 @@ impl<'a> Lowerer<'a> {
             (None, item) => item.is_some(),
         });
         let keywords = spellings::KEYWORDS_LIKE_VALUES.iter().filter(|_| !is_assigned);
-        near_miss::among(name.text, known.into_iter().chain(keywords.map(|&word| -> &str { word })))
+        near_miss::among(name.text, known.into_iter().chain(keywords.copied()))
     }
 
     /// Declares a name that the body assigns, for the whole of that body.
@@ -176,8 +187,9 @@ fn declared_nowhere(name: Word) -> Diagnostic {
     Diagnostic::new(&UNDEFINED_NAME, name.span, format!("`{name}` is declared nowhere"))
         .label("read before it has any value")
         .help(format!(
-            "Declare it, as in `int {name} = 0`: at top level if processes share it, or inside the one that owns it.\n\
-         If it is a constant, write `const {name} = 3` or run with `-D {name}=3`.\n\
+            "Declare it, as in `int {name} = 0`: at top level if processes share it, or inside the one that owns \
+             it.\n\
+             If it is a constant, write `const {name} = 3` or run with `-D {name}=3`.\n\
              If it stands for work that does not matter here, write `{name}()`."
         ))
 }
@@ -187,7 +199,7 @@ pub fn no_value(name: Word) -> Diagnostic {
         .label("a constant that is never given")
         .help(format!(
             "A book can leave it open, but a check needs a number, and a small one is best.\n\
-         Write `const {name} = 3` at the top of the file, or run with `-D {name}=3`."
+             Write `const {name} = 3` at the top of the file, or run with `-D {name}=3`."
         ))
 }
 

@@ -33,7 +33,8 @@ fn missing_up() {
         ("", "sem m = 1\nprocess A[i: 0..1] { if (i > 0) P(m); skip; if (i > 0) V(m) }"),
         (
             "",
-            "sem m = 1; int n\nbool take() { P(m); if (n == 0) return true; V(m); return false }\nprocess A[2] { if (take()) V(m) }",
+            "sem m = 1; int n\nbool take() { P(m); if (n == 0) return true; V(m); return false }\nprocess A[2] { if \
+             (take()) V(m) }",
         ),
         ("", "sem a = 1, b = 0\nprocess A { while (true) { P(a); V(b) } }\nprocess B { while (true) { P(b); V(a) } }"),
         ("", "sem m = 1; int n\nprocess A[2] { P(m); while (n > 1) { V(m); P(m) } n++; V(m) }"),
@@ -48,15 +49,16 @@ fn blocked_waker() {
     assert_summaries(&[
         (
             "W155:2",
-            "sem m = 1, d = 0; int n\nprocess C { P(m); if (n == 0) P(d); n--; V(m) }\nprocess D { P(m); n++; V(d); V(m) }",
+            "sem m = 1, d = 0; int n\nprocess C { P(m); if (n == 0) P(d); n--; V(m) }\nprocess D { P(m); n++; V(d); \
+             V(m) }",
         ),
         // The unit is known to be there; the waker needs no lock; the waker is past the lock already.
         ("", "sem m = 1, d = 0; int n\nprocess C { P(m); if (n > 0) P(d); V(m) }\nprocess D { P(m); n++; V(d); V(m) }"),
         ("", "sem m = 1, d = 0\nprocess C[2] { P(m); P(d); V(m) }\nprocess D[2] { V(d) }"),
         (
             "",
-            "sem m = 1, go = 0, aboard = 0; int n\nprocess Bus { P(m); for k in 1..n { V(go); P(aboard) } V(m) }\n\
-             process Rider { P(m); n++; V(m); P(go); V(aboard) }",
+            "sem m = 1, go = 0, aboard = 0; int n\nprocess Bus { P(m); for k in 1..n { V(go); P(aboard) } V(m) \
+             }\nprocess Rider { P(m); n++; V(m); P(go); V(aboard) }",
         ),
     ]);
 }
@@ -73,7 +75,8 @@ fn lock_order() {
         (
             "W156:3",
             &format!(
-                "{locks}process A {{ P(f[0]); P(f[1]); V(f[0]); V(f[1]) }}\nprocess B {{ P(f[1]); P(f[0]); V(f[0]); V(f[1]) }}"
+                "{locks}process A {{ P(f[0]); P(f[1]); V(f[0]); V(f[1]) }}\nprocess B {{ P(f[1]); P(f[0]); V(f[0]); \
+                 V(f[1]) }}"
             ),
         ),
         ("W156:2", &format!("{locks}process A[2] {{ {ab}; {ba} }}")),
@@ -87,7 +90,8 @@ fn lock_order() {
 fn wait_under_if() {
     let monitor = |option, take, wake| {
         format!(
-            "{option}\nmonitor M {{ int n; Queue q; cond c\n void take() {{ {take} }}\n void put() {{ n++; q.add(1); {wake}(c) }} }}\nprocess A[2] {{ put(); take() }}"
+            "{option}\nmonitor M {{ int n; Queue q; cond c\n void take() {{ {take} }}\n void put() {{ n++; q.add(1); \
+             {wake}(c) }} }}\nprocess A[2] {{ put(); take() }}"
         )
     };
     let mesa = "option signal continue";
@@ -113,7 +117,8 @@ fn waits_that_can_end() {
         ("", "bool running = true; int n\nprocess A { while (running) n = 1 - n }"),
         (
             "",
-            "monitor M { cond c; void wake(cond d) { signal(d) } void f() { wait(c) } void g() { wake(c) } }\nco f(); || g(); oc",
+            "monitor M { cond c; void wake(cond d) { signal(d) } void f() { wait(c) } void g() { wake(c) } }\nco \
+             f(); || g(); oc",
         ),
     ]);
 }

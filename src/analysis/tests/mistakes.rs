@@ -87,7 +87,8 @@ fn blocking_is_followed_through_calls() {
 fn signal_and_return_is_followed_through_the_monitors_own_procedures() {
     let program = |body| {
         format!(
-            "option signal return\nmonitor M {{ cond c; int n; void test() {{ if (n > 0) signal(c) }}\n void f() {{ {body} }} }}\nprocess A {{ f(); f() }}"
+            "option signal return\nmonitor M {{ cond c; int n; void test() {{ if (n > 0) signal(c) }}\n void f() {{ \
+             {body} }} }}\nprocess A {{ f(); f() }}"
         )
     };
     assert_summaries(&[

@@ -61,4 +61,5 @@ codes! {
     LOCK_ORDER = "W156";
     NESTED_MONITOR_WAIT = "W157";
     NEVER_STARTED = "W158";
+    HIDDEN_MARK = "W159";
 }

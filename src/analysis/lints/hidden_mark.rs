@@ -1,0 +1,47 @@
+//! A critical mark inside an atomic action, where no process ever stands, beside marks that are not.
+
+use super::Survey;
+use crate::analysis::ir::{FunctionId, FunctionKind, Stmt, StmtKind};
+use crate::analysis::walk::Node;
+use crate::diagnostic::Diagnostic;
+use crate::diagnostic::codes::analysis::HIDDEN_MARK;
+use crate::source::Span;
+
+pub fn lint(survey: &Survey, diagnostics: &mut Vec<Diagnostic>) {
+    let program = survey.program;
+    // The first mark that is reached outside atomic actions, and the first inside one.
+    let mut marks: [Option<Span>; 2] = [None; 2];
+    let mut seen = vec![[false; 2]; program.unit.functions.len()];
+    let mut pending = vec![(program.unit.entry, false)];
+    while let Some((id, is_atomic)) = pending.pop() {
+        let function = program.function(id);
+        let is_atomic = is_atomic || function.kind == FunctionKind::Atomic;
+        if !std::mem::replace(&mut seen[id.0][usize::from(is_atomic)], true) {
+            function.body.iter().for_each(|stmt| visit(Node::Stmt(stmt), is_atomic, &mut marks, &mut pending));
+        }
+    }
+    if let [Some(open), Some(hidden)] = marks {
+        diagnostics.push(
+            Diagnostic::new(
+                &HIDDEN_MARK,
+                hidden,
+                "mutual exclusion cannot be checked at a mark inside an atomic action",
+            )
+            .label("passed in the middle of one step")
+            .also(open, "another process may be inside here meanwhile")
+            .help(
+                "No state has a process standing at this mark, so an overlap with the other would go unseen.\n\
+                 Move the mark out of the atomic action.",
+            ),
+        );
+    }
+}
+
+fn visit(node: Node, is_atomic: bool, marks: &mut [Option<Span>; 2], calls: &mut Vec<(FunctionId, bool)>) {
+    if let Node::Stmt(Stmt { kind: StmtKind::CriticalMark | StmtKind::Critical { .. }, span, .. }) = node {
+        marks[usize::from(is_atomic)].get_or_insert(*span);
+    }
+    calls.extend(node.callees().into_iter().map(|callee| (callee, is_atomic)));
+    let opens = matches!(node, Node::Stmt(Stmt { kind: StmtKind::Atomic(..), .. }));
+    node.children(&mut |child| visit(child, is_atomic || opens, marks, calls));
+}
