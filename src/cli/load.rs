@@ -10,11 +10,11 @@ use super::Refusal;
 use super::output::{self, Format};
 use super::setting_flags::SettingFlags;
 use crate::diagnostic::{ErrorFormat, codes};
-use crate::source::{ImportError, Loader};
+use crate::source::{ImportError, Loader, MAX_FILE_BYTES};
 use crate::{CompileOptions, Diagnostics, Program, Source};
 
-/// More than any file that is accepted, so that the refusal is the compiler's and an endless file is not read whole.
-const MAX_READ_BYTES: u64 = 64 << 20;
+/// Just past the limit, so that the refusal is the compiler's and an endless file is not read whole.
+const MAX_PROGRAM_BYTES: u64 = MAX_FILE_BYTES as u64 + 1;
 const STANDARD_INPUT: &str = "<stdin>";
 
 #[derive(Args, Clone, Debug)]
@@ -80,6 +80,7 @@ impl CompileFlags {
 }
 
 /// A program's files, read once, so that it can be compiled under several settings.
+#[derive(Clone)]
 pub struct Project {
     pub sources: Vec<Source>,
     pub options: CompileOptions,
@@ -111,14 +112,13 @@ impl Project {
         Vec::from_iter(self.sources.iter().map(|source| source.name.as_str())).join(", ")
     }
 
-    pub fn compile_with(&mut self, options: &CompileOptions) -> Result<Program, Diagnostics> {
-        crate::compile(&self.sources, options, &mut self.loader)
+    pub fn compile_quietly(&mut self) -> Result<Program, Diagnostics> {
+        crate::compile(&self.sources, &self.options, &mut self.loader)
     }
 
     /// Compiles it, and prints its warnings unless they are to be part of the JSON.
     pub fn compile(&mut self, format: Format) -> Result<Program, Refusal> {
-        let program = self.compile_with(&self.options.clone());
-        let program = program.map_err(|errors| Refusal::Program(errors, self.error_format))?;
+        let program = self.compile_quietly().map_err(|errors| Refusal::Program(errors, self.error_format))?;
         if format != Format::Json {
             output::remark(&program.warnings().render(self.error_format, output::stderr_has_colour()));
         }
@@ -127,7 +127,7 @@ impl Project {
 }
 
 /// Reads a program's files from disk, and gives each one name however its path is spelt.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Files {
     /// By where each really lies.
     read: Vec<(PathBuf, Source)>,
@@ -142,7 +142,7 @@ impl Files {
     fn read_root(&mut self, path: &Path) -> Result<Source, Refusal> {
         let is_standard_input = path == Path::new("-");
         let source = match is_standard_input {
-            true => read_limited(io::stdin().lock()).map(|bytes| Source::new(STANDARD_INPUT, bytes)),
+            true => read_limited(io::stdin().lock(), MAX_PROGRAM_BYTES).map(|bytes| Source::new(STANDARD_INPUT, bytes)),
             false => self.read_file(path),
         };
         source.map_err(|error| {
@@ -164,7 +164,7 @@ impl Files {
         if let Some((_, source)) = self.read.iter().find(|(known, _)| *known == real) {
             return Ok(source.clone());
         }
-        let source = Source::new(path.display().to_string(), read_file(path)?);
+        let source = Source::new(path.display().to_string(), read_file(path, MAX_PROGRAM_BYTES)?);
         self.read.push((real, source.clone()));
         Ok(source)
     }
@@ -181,14 +181,15 @@ impl Loader for Files {
     }
 }
 
-pub fn read_file(path: &Path) -> io::Result<Vec<u8>> {
+/// At most so many bytes of it.
+pub fn read_file(path: &Path, most: u64) -> io::Result<Vec<u8>> {
     if path.is_dir() {
         return Err(io::ErrorKind::IsADirectory.into());
     }
-    read_limited(File::open(path)?)
+    read_limited(File::open(path)?, most)
 }
 
-fn read_limited(from: impl Read) -> io::Result<Vec<u8>> {
+fn read_limited(from: impl Read, most: u64) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    from.take(MAX_READ_BYTES).read_to_end(&mut bytes).map(|_| bytes)
+    from.take(most).read_to_end(&mut bytes).map(|_| bytes)
 }

@@ -11,7 +11,8 @@ impl Report {
         let cases = story::cases(runtime, findings, request.most_steps);
         let size =
             format!("{}, {}", words::count(found.states, "state"), words::count(found.transitions, "transition"));
-        let verdicts = verdicts::lines(findings, &cases, request, "no violation among the states that were seen");
+        let verdicts =
+            verdicts::lines(&runtime.code, findings, &cases, request, outcomes::race(&found.finals, &found.outputs));
         let all_hold = findings.iter().all(|finding| finding.verdict == Verdict::Holds);
         let otherwise = match limit {
             Some(_) => "No verdict: the search was cut short, and found nothing required violated",

@@ -32,8 +32,11 @@ impl<'a> Spread<'a> {
     }
 }
 
-fn spelt(value: &FinalValue) -> String {
-    words::clipped(&value.to_string(), MAX_VALUE_COLUMNS)
+pub fn spelt(value: &FinalValue) -> String {
+    match value {
+        FinalValue::Text(text) => format!("{:?}", words::clipped(text, MAX_VALUE_COLUMNS / 2)),
+        _ => words::clipped(&value.to_string(), MAX_VALUE_COLUMNS),
+    }
 }
 
 /// "a = 0, b = 1".
@@ -49,6 +52,22 @@ fn alternatives(values: &BTreeSet<&FinalValue>) -> String {
         Some(numbers) => words::or(words::ranges(&numbers)),
         None => words::or(values.iter().map(|value| spelt(value))),
     }
+}
+
+/// What differs between the ends of runs: "`n` can end as 1 or 2".
+pub fn race(finals: &[Finals], outputs: &[String]) -> Option<String> {
+    const MAX_COLUMNS: usize = 40;
+    let spread = Spread::of(finals);
+    let varying: Vec<_> = spread.0.iter().filter(|(_, values)| values.len() > 1).collect();
+    let names = words::and(varying.iter().map(|(name, _)| format!("`{name}`")));
+    Some(match varying[..] {
+        [] if outputs.len() > 1 => "the output differs from run to run".to_owned(),
+        [] => return None,
+        [(_, values)] if alternatives(values).len() <= MAX_COLUMNS => {
+            format!("{names} can end as {}", alternatives(values))
+        }
+        _ => format!("{names} can end with different values"),
+    })
 }
 
 /// With a last row for those that there is no room for.
@@ -71,10 +90,10 @@ pub fn listing(finals: &[Finals], outputs: &[String], is_partial: bool) -> Optio
         rows.extend(shortened(headings.zip(texts).collect()));
     };
     if varying.len() > 1 {
-        add("(together)", finals.iter().map(|finals| spread.differences(finals)).collect());
+        add("in combination", finals.iter().map(|finals| spread.differences(finals)).collect());
     }
     if outputs.iter().any(|output| !output.is_empty()) {
-        add("(output)", outputs.iter().map(|output| words::quoted(output, MAX_VALUE_COLUMNS)).collect());
+        add("the output", outputs.iter().map(|output| words::quoted(output, MAX_VALUE_COLUMNS)).collect());
     }
     let title = match finals.len() > 1 || outputs.len() > 1 {
         _ if is_partial => "Some of the ways in which a run can end",

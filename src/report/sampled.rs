@@ -5,7 +5,7 @@ use super::state::{Names, Scene};
 use super::story::{self, Case};
 use super::{Bar, Listing, Report, Request, Standing, assumptions, verdicts, words};
 use crate::schedule::{Activity, Ending, Halt, Position, Runs, Tally};
-use crate::verdict::{Property, Verdict};
+use crate::verdict::{Finding, Property, Verdict};
 use crate::vm::Runtime;
 
 const MAX_BARS: usize = 24;
@@ -75,7 +75,11 @@ fn needs_listing(halt: &Halt, runs: &Runs, method: Method<'_>) -> bool {
 
 impl Report {
     pub fn of_runs(runtime: &Runtime, runs: &Runs, method: Method<'_>, request: Request<'_>) -> Report {
-        let mut cases = story::cases(runtime, &runs.findings, request.most_steps);
+        // The histogram tells of a race, with a seed for each outcome.
+        let is_told =
+            |finding: &&Finding| finding.required || finding.property != Property::Determinism || runs.runs == 1;
+        let told = Vec::from_iter(runs.findings.iter().filter(is_told).cloned());
+        let mut cases = story::cases(runtime, &told, request.most_steps);
         // A single run is shown once, with what it violates.
         if let Some(scenario) = runs.scenario.as_ref().filter(|it| cases.iter().all(|case| case.scenario != **it)) {
             let mut case = Case::plain(runtime, scenario, request.most_steps);
@@ -84,13 +88,17 @@ impl Report {
             }
             cases.extend(case);
         }
-        let mut lines = verdicts::lines(&runs.findings, &cases, request, "");
+        let race = outcomes::race(&runs.finals, &runs.outputs);
+        let mut lines = verdicts::lines(&runtime.code, &runs.findings, &cases, request, race);
         lines.retain(|line| line.verdict != Some(Verdict::Unknown));
         let halts = runs.halts.iter().filter(|halt| needs_listing(halt, runs, method));
         let how_many = words::count(runs.runs, "run");
         let seen = if runs.runs == 1 { "this run" } else { "these runs" };
-        let otherwise =
-            format!("Nothing required was violated in {seen}; only --explore can show that a property holds");
+        let otherwise = match runs.halt(Ending::ShutOut) {
+            Some(_) => "A process is shut out. The properties speak of fair runs, so this is none of their violations"
+                .to_owned(),
+            None => format!("Nothing required was violated in {seen}; only --explore can show that a property holds"),
+        };
         Report {
             title: request.title.to_owned(),
             summary: match method {
@@ -189,11 +197,12 @@ pub fn activities(runtime: &Runtime, halt: &Halt) -> Vec<String> {
 
 fn standing(runtime: &Runtime, halt: &Halt) -> Listing {
     let first_file = runtime.code.sources.iter().next().map(|(_, file)| file.name.as_str());
-    let rows = halt.positions.iter().zip(activities(runtime, halt)).map(|(position, doing)| {
+    let positions = halt.positions.iter().zip(activities(runtime, halt));
+    let rows = positions.filter(|(position, _)| position.activity != Activity::Joining).map(|(position, doing)| {
         let Position { process, file, line, text, activity, .. } = position;
         let file = if Some(file.as_str()) == first_file { String::new() } else { format!(" of {file}") };
         let place = match activity {
-            Activity::Ended | Activity::Joining => String::new(),
+            Activity::Ended => String::new(),
             _ => format!(", at line {line}{file}: `{}`", words::clipped(&words::one_line(text), 60)),
         };
         (process.clone(), doing + &place)

@@ -2,6 +2,7 @@
 
 use super::story::Case;
 use super::{Request, Standing, words};
+use crate::bytecode::Code;
 use crate::verdict::{Finding, Property, Verdict};
 
 #[derive(Clone, Debug)]
@@ -26,10 +27,13 @@ pub fn in_words(property: Property) -> String {
     property.name().replace('-', " ")
 }
 
-fn promise(finding: &Finding) -> String {
+fn promise(code: &Code, finding: &Finding) -> String {
     match finding.property {
         Property::Assertions => "no assertion fails and no fault happens",
-        Property::MutualExclusion => "no process gets inside a critical section that is taken",
+        Property::MutualExclusion if code.sections.len() == 1 && !code.sections[0].shared => {
+            "no two processes are ever inside at the same time"
+        }
+        Property::MutualExclusion => "no two are ever inside sections that exclude each other",
         Property::DeadlockFreedom => "no process ever gets stuck for good",
         Property::Progress => "whenever some want to get inside, one of them does",
         Property::NoUnnecessaryDelay => "a process gets inside when nobody else wants to",
@@ -39,7 +43,7 @@ fn promise(finding: &Finding) -> String {
             Some(bound) => return format!("a waiting process is overtaken at most {}", words::times(bound)),
             None => "a waiting process is overtaken only so often",
         },
-        Property::Termination => "every run ends",
+        Property::Termination => "every fair run ends",
         Property::Determinism => "all runs end with the same values and output",
         Property::Claims => "every `eventually` and `leadsto` comes true",
     }
@@ -61,19 +65,31 @@ pub fn not_applicable(findings: &[Finding], check: Option<&[Property]>) -> impl 
     Property::ALL.iter().copied().filter(is_asked).filter(|&property| findings.iter().all(|it| it.property != property))
 }
 
-/// `unknown` says why a verdict is that.
-pub fn lines(findings: &[Finding], cases: &[Case], request: Request<'_>, unknown: &str) -> Vec<VerdictLine> {
+/// `race` says how the ends of runs differ, if that is known.
+pub fn lines(
+    code: &Code,
+    findings: &[Finding],
+    cases: &[Case],
+    request: Request<'_>,
+    race: Option<String>,
+) -> Vec<VerdictLine> {
     let judged = findings.iter().map(|finding| {
         let Finding { property, verdict, required, .. } = *finding;
         let told = cases.iter().enumerate().find_map(|(index, case)| {
             case.violates.iter().find(|(violated, _)| *violated == property).map(|(_, words)| (index, words))
         });
         let words = match (verdict, told) {
+            (Verdict::Violated, _)
+                if property == Property::Determinism
+                    && let Some(race) = &race =>
+            {
+                race.clone()
+            }
             (_, Some((_, words))) => words.clone(),
-            (Verdict::Holds, _) => promise(finding),
-            (Verdict::Violated, _) if property == Property::Determinism => "runs end differently".to_owned(),
-            (Verdict::Violated, _) => "see below".to_owned(),
-            (Verdict::Unknown, _) => unknown.to_owned(),
+            (Verdict::Holds, _) => promise(code, finding),
+
+            (Verdict::Violated, _) => "a run showed it".to_owned(),
+            (Verdict::Unknown, _) => "no violation was found, but not every run was seen".to_owned(),
         };
         VerdictLine { property, verdict: Some(verdict), required, words, case: told.map(|(index, _)| index) }
     });

@@ -137,14 +137,34 @@ pub fn clipped(text: &str, columns: usize) -> String {
 pub fn wrap(text: &str, columns: usize) -> Vec<String> {
     let text = printable(text);
     let (mut rest, mut lines) = (text.trim_matches(' '), Vec::new());
+    let pauses = pauses(rest);
+    let mut done = 0;
     while !rest.is_empty() {
         let (fitting, beyond) = split_at_width(rest, columns);
-        let ends_well = beyond.is_empty() || beyond.starts_with(' ');
-        let (line, next) = rest.split_at(fitting.rfind(' ').filter(|_| !ends_well).unwrap_or(fitting.len()));
-        lines.push(line.trim_end().to_owned());
-        rest = next.trim_start_matches(' ');
+        let mut spaces = (1..=fitting.len()).rev().filter(|&at| rest.as_bytes().get(at) == Some(&b' '));
+        let pause = spaces.clone().take_while(|&at| 2 * at >= fitting.len()).find(|&at| pauses[done + at]);
+        let end = pause.or_else(|| spaces.next()).filter(|_| !beyond.is_empty()).unwrap_or(fitting.len());
+        lines.push(rest[..end].trim_end().to_owned());
+        let next = rest[end..].trim_start_matches(' ');
+        (done, rest) = (done + rest.len() - next.len(), next);
     }
     lines
+}
+
+/// For each byte, whether a break there keeps `code` and (asides) whole, or comes after a semicolon.
+fn pauses(text: &str) -> Vec<bool> {
+    let (mut in_code, mut depth, mut previous) = (false, 0_u32, b' ');
+    let each = text.bytes().map(|byte| {
+        match byte {
+            b'`' => in_code = !in_code,
+            b'(' | b'[' if !in_code => depth += 1,
+            b')' | b']' if !in_code => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+        let follows_semicolon = std::mem::replace(&mut previous, byte) == b';';
+        !in_code && (depth == 0 || follows_semicolon)
+    });
+    each.collect()
 }
 
 /// A text that a program printed, in quotes and without its last line end.
@@ -171,6 +191,7 @@ mod tests {
         assert_eq!(wrap("one two three", 7), ["one two", "three"]);
         assert_eq!(wrap("進程進程進", 4), ["進程", "進程", "進"]);
         assert_eq!(wrap("a\u{1b}[2J\u{202e}", 40), ["a\\u{1b}[2J\\u{202e}"]);
+        assert_eq!(wrap("it reads `n = 0`", 14), ["it reads", "`n = 0`"]);
         assert_eq!(clipped("abcdefgh", 5), "abcd…");
     }
 }

@@ -40,7 +40,7 @@ impl Run {
         }
         let scenario_file =
             self.save_scenario.as_deref().map(|path| Destination::new(path, &project.loader)).transpose()?;
-        let mut job = Job { flags: self, title: project.title(), project, program, scenario_file };
+        let job = Job { flags: self, title: project.title(), project, program, scenario_file };
         match (mode, saved) {
             (_, Some(saved)) => job.replay(&saved),
             (Mode::Sample(scheduler), _) => job.sample(scheduler),

@@ -19,11 +19,14 @@ use crate::{Adversarial, CompileOptions, Priority, RandomFair, RoundRobin, RunOp
 
 /// A seed of the command's own choosing is short enough to type again.
 const NEW_SEEDS: u64 = 1_000_000;
+/// More than the longest scenario that is ever saved.
+const MAX_SCENARIO_BYTES: u64 = 512 << 20;
 
 /// Reads a saved scenario, and has the program compiled as it was then, but for what the flags say.
 pub fn read_scenario(path: &Path, options: &mut CompileOptions) -> Result<SavedScenario, Refusal> {
     let unreadable = |why| format!("cannot read the scenario `{}`: {why}", path.display());
-    let bytes = load::read_file(path).map_err(|error| Refusal::new(unreadable(output::reason(&error))))?;
+    let bytes =
+        load::read_file(path, MAX_SCENARIO_BYTES).map_err(|error| Refusal::new(unreadable(output::reason(&error))))?;
     let saved = SavedScenario::from_text(&String::from_utf8_lossy(&bytes)).map_err(|error| {
         Refusal::with_help(
             unreadable(error.to_string()),

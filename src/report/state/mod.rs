@@ -8,6 +8,6 @@ mod subject;
 
 pub use names::Names;
 pub use place::Place;
-pub use scene::{Address, Scene};
+pub use scene::{Address, Scene, equation, is_reference};
 pub use snapshot::{Entry, Snapshot, Stand};
 pub use subject::{Kind, Subject};

@@ -41,18 +41,16 @@ impl Place {
     }
 
     /// The instruction whose statement a process is shown at. A function's header, where a monitor is entered and
-    /// left, is shown as its call.
+    /// left, is shown as its call, and so is a long atomic action that is all of its function.
     pub fn shown_pc(code: &Code, process: &Process) -> u32 {
         let mut calls = process.frames().rev().map(|frame| frame.pc);
-        calls.find(|&pc| code.site(pc).span != code.function_at(pc).span).unwrap_or(process.place())
+        calls.find(|&pc| !stands_for_its_function(code, pc)).unwrap_or(process.place())
     }
 
     /// Where a process stands in what the user wrote: inside a built-in module, that is the call into it.
     pub fn in_own_code(code: &Code, process: &Process) -> Place {
-        let is_own = |pc: &u32| {
-            let span = code.site(*pc).span;
-            span != code.function_at(*pc).span && !code.sources.file(span.file).built_in
-        };
+        let is_own =
+            |&pc: &u32| !stands_for_its_function(code, pc) && !code.sources.file(code.site(pc).span.file).built_in;
         Place::at(code, process.frames().rev().map(|frame| frame.pc).find(is_own).unwrap_or(process.place()))
     }
 
@@ -84,6 +82,13 @@ impl fmt::Display for Place {
             (None, None) => write!(out, "line {}", self.line),
         }
     }
+}
+
+fn stands_for_its_function(code: &Code, pc: u32) -> bool {
+    let (span, function) = (code.site(pc).span, code.function_at(pc));
+    let is_within = |other: Span| other == function.span || span.to(other) == span;
+    span == function.span
+        || (span.range().len() > MAX_STATEMENT_COLUMNS && function.code.clone().all(|pc| is_within(code.site(pc).span)))
 }
 
 /// Joined to the next line, a comment would seem to swallow it.

@@ -10,6 +10,19 @@ use crate::vm::{Object, Pid, Process, State, Status, Wait};
 const MAX_ITEMS: usize = 6;
 const MAX_TEXT_COLUMNS: usize = 24;
 
+/// Begins the spelling of a reference.
+const ARROW: char = '→';
+
+/// Whether a value, as it is spelt, is only the way to something else.
+pub fn is_reference(value: &str) -> bool {
+    value.starts_with(ARROW)
+}
+
+/// "turn = 1" or "top → node#1".
+pub fn equation(name: &str, value: &str) -> String {
+    value.strip_prefix(ARROW).map_or_else(|| format!("{name} = {value}"), |object| format!("{name} {ARROW} {object}"))
+}
+
 /// One shared cell.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Address(pub Home, pub u32);
@@ -105,7 +118,7 @@ impl<'a> Scene<'a> {
 
     /// "turn = 1".
     pub fn equation(&self, at: Address, value: Value) -> String {
-        format!("{} = {}", self.cell(at), self.value_in(at, value))
+        equation(&self.cell(at), &self.value_in(at, value))
     }
 
     pub fn value(&self, value: Value, scalar: Scalar) -> String {
@@ -113,7 +126,7 @@ impl<'a> Scene<'a> {
             Value::Int(number) if let Some(member) = self.code.shapes.member_name(scalar, number) => member.to_owned(),
             Value::Char(letter) => format!("{letter:?}"),
             Value::Text(_) => format!("{:?}", words::clipped(&self.code.spell(value), MAX_TEXT_COLUMNS)),
-            Value::Ref(at) => format!("→{}", self.part(at.into(), Some(at.shape))),
+            Value::Ref(at) => format!("{ARROW}{}", self.part(at.into(), Some(at.shape))),
             _ => self.code.spell(value),
         }
     }

@@ -1,6 +1,6 @@
 //! The things that have a value to show: variables, semaphores, monitors, queues and buffers.
 
-use super::scene::{Address, Scene, bracketed};
+use super::scene::{Address, Scene, bracketed, is_reference};
 use crate::bytecode::{LocalInfo, ObjectId, Scalar, Shape, Value};
 use crate::vm::primitives::{Lock, Primitive, Semaphore, SemaphoreKind};
 use crate::vm::{Pid, Process};
@@ -95,6 +95,11 @@ impl Subject {
                 format!("{}.{}", scene.process(pid), self.local_info(scene).map_or("", |local| &local.variable.name))
             }
         }
+    }
+
+    /// Whether it exists, and is more than the way to something else.
+    pub fn has_plain_value(self, scene: Scene<'_>) -> bool {
+        self.value(scene).is_some_and(|value| !is_reference(&value))
     }
 
     /// None while it does not exist.

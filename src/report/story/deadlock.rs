@@ -37,10 +37,10 @@ pub fn tell(walk: &Walk<'_>, stalled: &[Pid]) -> Story {
             "Each waits for another, because a signal was lost."
         };
         sentences.push(opening.to_owned());
+        sentences.extend(crashes(walk));
         sentences.extend(reasons.into_iter().take(MAX_REASONS));
     }
-    sentences.extend(crashes(walk));
-    if graph.waiters.iter().any(|waiter| waiter.waiting.starts_with("spins")) {
+    if graph.waiters.iter().any(|waiter| waiter.spins) {
         sentences.push("A process that spins for ever is deadlocked too, although it keeps running.".to_owned());
     }
     let names = words::and(graph.waiters.iter().map(|waiter| &waiter.process));
@@ -110,7 +110,7 @@ fn reason(walk: &Walk<'_>, waiter: &Waiter) -> Option<String> {
             (Reason::Holds, _) if tie.pid == waiter.pid => {
                 format!("{name} waits for itself: it took {wanted} and has not given it back.")
             }
-            (Reason::Holds, Status::Crashed) => format!("{other} crashed while it held {wanted}."),
+            (Reason::Holds, Status::Crashed) => format!("{other} still holds {wanted}."),
             (Reason::Holds, Status::Ended | Status::Gone) => format!("{other} has ended without giving {wanted} back."),
             (Reason::Holds, _) => format!("{other} never gives {wanted} back."),
             (_, Status::Ended | Status::Gone) => format!("{other} has ended, so it sends and receives nothing more."),
@@ -136,7 +136,9 @@ fn reason(walk: &Walk<'_>, waiter: &Waiter) -> Option<String> {
             .iter()
             .all(|it| matches!(it, Subject::Cell(at) if !walk.history.last_writes.contains_key(at))) =>
         {
-            format!("Nobody has written {wanted}, and nobody will write what {name} waits for.")
+            format!(
+                "Nothing has changed {wanted} since the start, and nothing will give {name} the value that it waits for."
+            )
         }
         None => format!("Nobody will change {wanted} to what {name} waits for."),
     })

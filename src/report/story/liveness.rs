@@ -68,14 +68,23 @@ impl<'a> Loop<'a> {
                 format!("{name} could move all the time, at {}, but is never chosen.", self.place(pid))
             }
             (false, false, _) => {
-                let status = self.scene.state.process(pid).map(|process| process.status);
-                let is_passed = matches!(status, Some(Status::Blocked(Wait::Down(_))))
-                    && settings.semaphores == Semaphores::Weak
-                    && !self.circuit.those(|_, part| part.chooses).is_empty();
+                let is_passed = self.is_passed_by_weak_semaphore(pid);
                 let why = if is_passed { " The semaphore is weak, and each up wakes somebody else." } else { "" };
                 waiter().map(|waiter| waiter.sentence() + why).unwrap_or_default()
             }
         }
+    }
+
+    fn is_passed_by_weak_semaphore(&self, pid: Pid) -> bool {
+        let status = self.scene.state.process(pid).map(|process| process.status);
+        matches!(status, Some(Status::Blocked(Wait::Down(_))))
+            && self.scene.code.settings.semaphores == Semaphores::Weak
+            && self.unfair_choices().is_some()
+    }
+
+    fn unfair_choices(&self) -> Option<String> {
+        let sentence = "Fairness binds processes and not choices, so the same choice can be made every time.";
+        self.circuit.parts.values().any(|part| part.chooses).then(|| sentence.to_owned())
     }
 
     fn bad_luck(&self, pid: Pid) -> String {
@@ -134,7 +143,7 @@ pub fn stall(trace: &Trace<'_>, victim: Pid, property: Property) -> Story {
                 format!("{names} keep taking steps and keep getting in each other's way, so nobody gets inside."),
                 "This is a livelock and no deadlock: another order of the same steps would end it, but nothing forces one.".to_owned(),
             ];
-            story("livelock", format!("livelock: {names} can keep each other out for ever"), sentences)
+            story("livelock", format!("livelock: {names} keep each other out"), sentences)
         }
         (Property::Progress, rest) => {
             let title = if rest.is_none() && !busy.is_empty() { "livelock" } else { "no progress" };
@@ -154,11 +163,17 @@ pub fn stall(trace: &Trace<'_>, victim: Pid, property: Property) -> Story {
                 Some(rest) => format!(" while {rest}"),
                 None => String::new(),
             };
+            let others_advance = run.circuit.parts.values().any(|part| part.advances);
             let fate = if run.standing(victim).competes { "starves" } else { "never gets any further" };
             let sentences = vec![format!("{name} {fate}{meanwhile}."), run.plight(victim)];
-            story("starvation", format!("{name} can wait for ever{meanwhile}"), sentences)
+            story(
+                "starvation",
+                format!("{name} can wait for ever{}", if others_advance { " while others go on" } else { "" }),
+                sentences,
+            )
         }
     };
+    story.sentences.extend(run.unfair_choices().filter(|_| !run.is_passed_by_weak_semaphore(victim)));
     story.sentences.extend(run.excuses(Some(victim)));
     story
 }
@@ -191,9 +206,7 @@ pub fn endless(trace: &Trace<'_>) -> Story {
     }];
     let stuck = run.circuit.those(|pid, part| !part.sometimes_able && run.standing(pid).unfinished);
     sentences.extend(stuck.first().map(|&pid| run.plight(pid)));
-    if !run.circuit.those(|_, part| part.chooses).is_empty() {
-        sentences.push("Fairness binds processes and not choices, so the same one can be made every time.".to_owned());
-    }
+    sentences.extend(run.unfair_choices());
     sentences.extend(run.excuses(None));
     story("a run that never ends", "some run never ends".to_owned(), sentences)
 }

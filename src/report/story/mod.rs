@@ -12,7 +12,7 @@ pub use waits::{Reason, Tie, WaitGraph, Waiter};
 use super::state::{Names, Place};
 use super::trace::{Script, Table, Trace, Walk};
 use super::words;
-use crate::verdict::{Cause, Finding, Property, Scenario, Verdict};
+use crate::verdict::{Cause, Finding, Property, Scenario, Verdict, Violation, confirm};
 use crate::vm::Runtime;
 
 /// One scenario, and all that it shows.
@@ -42,8 +42,8 @@ struct Story {
 pub fn cases(runtime: &Runtime, findings: &[Finding], most_steps: usize) -> Vec<Case> {
     let mut groups: Vec<Vec<&Finding>> = Vec::new();
     for finding in findings.iter().filter(|finding| finding.violation.is_some()) {
-        let is_race = |finding: &Finding| finding.property == Property::Determinism;
-        let shares = |first: &Finding| first.scenario() == finding.scenario() && !is_race(first) && !is_race(finding);
+        let shares =
+            |first: &Finding| first.violation.as_ref().zip(finding.violation.as_ref()).is_some_and(show_one_run);
         match groups.iter_mut().find(|group| shares(group[0])) {
             Some(group) => group.push(finding),
             None => groups.push(vec![finding]),
@@ -53,6 +53,15 @@ pub fn cases(runtime: &Runtime, findings: &[Finding], most_steps: usize) -> Vec<
     let nobody_starves =
         findings.iter().any(|it| (it.property, it.verdict) == (Property::StarvationFreedom, Verdict::Holds));
     groups.iter().filter_map(|group| Case::of(runtime, group, most_steps, nobody_starves)).collect()
+}
+
+/// One cause has the same steps for every property, but only for some is it said that they last.
+fn show_one_run((one, other): (&Violation, &Violation)) -> bool {
+    let (first, second) = (&one.scenario, &other.scenario);
+    let is_race = |violation: &Violation| matches!(violation.cause, Cause::Race(_));
+    (first.start == second.start && first.moves == second.moves)
+        && (one.cause == other.cause && matches!(one.cause, Cause::Deadlock { .. } | Cause::Failure)
+            || first.loop_start == second.loop_start && !is_race(one) && !is_race(other))
 }
 
 impl Case {
@@ -75,13 +84,14 @@ impl Case {
             _ => None,
         });
         let trace = Trace::of(runtime, Script { scenario, aftermath: aftermath.unwrap_or_default(), most_steps })?;
-        let (mut stories, mut violates) = (Vec::<(&Cause, Story)>::new(), Vec::new());
+        let (mut stories, mut violates) = (Vec::<(Cause, Story)>::new(), Vec::new());
         for (property, violation) in violations() {
-            if let Some((cause, story)) = stories.iter().find(|(cause, _)| **cause == violation.cause) {
+            let cause = own_cause(runtime, property, violation);
+            if let Some((cause, story)) = stories.iter().find(|(told, _)| *told == cause) {
                 violates.push((property, consequence(property, cause, story)));
                 continue;
             }
-            let story = match &violation.cause {
+            let story = match &cause {
                 Cause::Failure => safety::failure(&trace.walk)?,
                 Cause::Exclusion(one, other) => safety::exclusion(&trace.walk, *one, *other),
                 Cause::Race(_) => safety::race(&trace.walk, other_end.as_ref()?),
@@ -91,8 +101,13 @@ impl Case {
                 Cause::Endless => liveness::endless(&trace),
                 Cause::Claim(index) => liveness::claim(&trace, *index),
             };
-            violates.push((property, story.headline.clone()));
-            stories.push((&violation.cause, story));
+            let is_aftereffect =
+                matches!(cause, Cause::Deadlock { .. } | Cause::Failure) && property > Property::DeadlockFreedom;
+            violates.push((
+                property,
+                if is_aftereffect { consequence(property, &cause, &story) } else { story.headline.clone() },
+            ));
+            stories.push((cause, story));
         }
         // One run is explained once: by its first cause, and by what each other cause says first.
         let mut stories = stories.into_iter().map(|(_, story)| story);
@@ -107,18 +122,34 @@ impl Case {
     }
 }
 
+/// A loop that starves a process may be the evidence against another property too, which tells it in its own way.
+fn own_cause(runtime: &Runtime, property: Property, violation: &Violation) -> Cause {
+    let shows = |cause: &Cause| {
+        confirm(runtime, property, &Violation { scenario: violation.scenario.clone(), cause: cause.clone() })
+    };
+    match (property, &violation.cause) {
+        (Property::BoundedWaiting, Cause::Stall(victim)) => Some(Cause::Overtaking(*victim)),
+        (Property::Claims, Cause::Stall(_) | Cause::Endless) => {
+            let claims = runtime.code.claims.iter().enumerate().filter(|(_, claim)| !claim.kind.is_invariant());
+            claims.map(|(index, _)| Cause::Claim(index)).find(shows)
+        }
+        _ => None,
+    }
+    .unwrap_or_else(|| violation.cause.clone())
+}
+
 /// The phrase for a property that a cause violates after it has been told for another.
 fn consequence(property: Property, cause: &Cause, story: &Story) -> String {
     let event = match cause {
         Cause::Failure => "a run that fails".to_owned(),
-        _ if story.title.contains("lock") => format!("the {}", story.title),
+        _ if story.title.ends_with("lock") => format!("a {}", story.title),
         _ => "the same run".to_owned(),
     };
     match property {
         Property::Progress => format!("in {event} nobody gets inside"),
         Property::NoUnnecessaryDelay => format!("in {event} one is kept out while nobody else wants in"),
         Property::StarvationFreedom => format!("in {event} a process waits for ever"),
-        Property::Termination if *cause == Cause::Failure => "a run that fails does not reach the end".to_owned(),
+        Property::Termination if *cause == Cause::Failure => "a run that fails does not end properly".to_owned(),
         Property::Termination => format!("in {event} the program never ends"),
         Property::Claims => format!("in {event} a claim never comes true"),
         _ => story.headline.clone(),

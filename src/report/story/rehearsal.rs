@@ -8,7 +8,7 @@ use crate::bytecode::{Builtin, Instruction, ObjectId};
 use crate::report::state::Subject;
 use crate::report::trace::{History, Target};
 use crate::vm::primitives::{Primitive, SemaphoreKind};
-use crate::vm::{Actor, Effects, Event, Machine, Odometer, Outcome, Pid, Status, Store, Wait};
+use crate::vm::{Actor, Effects, Event, Fault, Machine, Odometer, Outcome, Pid, Status, Store, Wait};
 
 /// Enough for a few turns of any loop that a course writes.
 const STEPS: usize = 200;
@@ -81,6 +81,11 @@ pub fn gifts(machine: &Machine<'_>, history: &History, pid: Pid) -> IndexSet<Tar
         let outcome = step(&mut machine, pid, &mut effects);
         match (outcome, refused_semaphore(&effects)) {
             (Outcome::Moved, _) => {}
+            // Being let through without its turn breaks what a program asserts, which is beside the point here.
+            (Outcome::Failed(failure), _) if failure.process != Some(pid) => {}
+            (Outcome::Failed(failure), _) if matches!(failure.fault, Fault::Assertion(_)) => {
+                Store::process(&mut machine.state, pid).iter_mut().for_each(|process| process.pc += 1);
+            }
             (Outcome::Unable, Some(semaphore)) => {
                 if let Primitive::Semaphore(semaphore) = machine.state.primitive(semaphore) {
                     semaphore.units = 1;

@@ -3,7 +3,7 @@
 use super::{Story, crashes};
 use crate::report::state::{Place, Scene};
 use crate::report::trace::{LostUpdate, Read, Walk};
-use crate::report::words;
+use crate::report::{outcomes, words};
 use crate::settings::Signal;
 use crate::verdict::{Finals, finals_of};
 use crate::vm::{Failure, Fault, Pid};
@@ -11,16 +11,22 @@ use crate::vm::{Failure, Fault, Pid};
 /// How many of the reads that let a process in are told.
 const MAX_READS_TOLD: usize = 2;
 const MAX_OUTPUT_COLUMNS: usize = 60;
+const MAX_FAULT_COLUMNS: usize = 240;
 
-/// "q fails at line 7, `assert(n > 0)`: the assertion is false".
+/// "q fails at line 7, `x = 1 / n`: division by zero".
 pub fn failure_words(scene: Scene<'_>, failure: &Failure) -> String {
     let place = match failure.process {
         Some(_) => Place::at(scene.code, failure.pc),
         None => Place::of_span(scene.code, failure.span(scene.code)),
     };
-    let fault = words::clipped(&failure.fault.to_string(), 400);
+    let fault = words::clipped(&failure.fault.to_string(), MAX_FAULT_COLUMNS);
     match (failure.process, &failure.fault) {
         (_, Fault::Invariant(_)) => format!("the invariant at {}, is false", place.in_full()),
+        (Some(pid), Fault::Assertion(why)) => {
+            let untold = why.as_ref().filter(|why| !place.statement.contains(*why));
+            let why = untold.map(|why| format!(" ({})", words::clipped(why, MAX_FAULT_COLUMNS))).unwrap_or_default();
+            format!("{} fails the assertion at {}{why}", scene.process(pid), place.in_full())
+        }
         (Some(pid), _) => format!("{} fails at {}: {fault}", scene.process(pid), place.in_full()),
         (None, _) => format!("{}, fails: {fault}", place.in_full()),
     }
@@ -32,7 +38,7 @@ pub fn failure(walk: &Walk<'_>) -> Option<Story> {
     let (title, headline) = match &failure.fault {
         Fault::Assertion(_) => ("a failed assertion", format!("the assertion at {place} can fail")),
         Fault::Invariant(_) => ("a broken invariant", format!("the invariant at {place} can be false")),
-        fault => ("a fault", format!("at {place}, {}", words::clipped(&fault.to_string(), 120))),
+        fault => ("a fault", format!("at {place}, {}", words::clipped(&fault.to_string(), MAX_FAULT_COLUMNS / 2))),
     };
     let when = match walk.replay.steps_taken {
         0 => "Before any step".to_owned(),
@@ -148,8 +154,7 @@ impl End {
     /// What sets it apart from the other: "ends with `n = 1` and prints "1"".
     fn beside(&self, other: &End) -> String {
         let differing = self.finals.iter().filter(|entry| !other.finals.contains(entry));
-        let values =
-            words::and(differing.map(|(name, value)| format!("`{name} = {}`", words::clipped(&value.to_string(), 60))));
+        let values = words::and(differing.map(|(name, value)| format!("`{name} = {}`", outcomes::spelt(value))));
         let ends = (!values.is_empty()).then(|| format!("ends with {values}"));
         let prints = (self.output != other.output).then(|| match self.output.is_empty() {
             true => "prints nothing".to_owned(),

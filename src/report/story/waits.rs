@@ -36,6 +36,7 @@ pub struct Waiter {
     pub ties: Vec<Tie>,
     pub(super) pid: Pid,
     pub(super) wait: Option<Wait>,
+    pub(super) spins: bool,
     pub(super) watches: Vec<Subject>,
 }
 
@@ -59,20 +60,20 @@ pub enum Reason {
 }
 
 impl Waiter {
-    /// "p, at line 9, holds `a` and waits for `b`, which q holds."
+    /// "p, at line 9, holds `a` and waits for `b`, held by q."
     pub fn sentence(&self) -> String {
         let holds = match &self.holds[..] {
             [] => String::new(),
             holds => format!("holds {} and ", words::and(holds.iter().map(|name| format!("`{name}`")))),
         };
-        let names = || self.ties.iter().map(|tie| if tie.pid == self.pid { "it" } else { &tie.process });
+        let names = || self.ties.iter().map(|tie| if tie.pid == self.pid { "itself" } else { &tie.process });
         let gift = match self.wait {
             Some(Wait::Wakeup) => "give",
             Some(Wait::Channel(_) | Wait::Message(_)) => "send",
             _ => "signal",
         };
         let ties = match self.ties.first().map(|tie| tie.reason) {
-            Some(Reason::Holds) => format!(", which {}", words::they(names(), "holds", "hold")),
+            Some(Reason::Holds) => format!(", held by {}", words::and(names())),
             Some(Reason::WouldGive) => format!(", which {} would {gift}", words::or(names())),
             Some(Reason::Wrote(step)) if self.ties.len() == 1 => {
                 format!(", as {} left it at step {step}", words::and(names()))
@@ -146,8 +147,8 @@ impl<'a> Survey<'a> {
             }
         };
         // The way to an object is not what anybody waits on.
-        let is_plain = |subject: &Subject| subject.value(scene).is_some_and(|value| !value.starts_with('→'));
-        let watches: Vec<Subject> = obstacle.watches.iter().copied().filter(is_plain).collect();
+
+        let watches: Vec<Subject> = obstacle.watches.iter().copied().filter(|it| it.has_plain_value(scene)).collect();
         let held = self.holders.iter().filter(|(_, holders)| holders.contains(&pid));
         Some(Waiter {
             process: scene.process(pid),
@@ -161,6 +162,7 @@ impl<'a> Survey<'a> {
             ties: wait.map_or_else(|| self.writers(pid, &watches), |wait| self.ties(pid, wait)),
             pid,
             wait,
+            spins: obstacle.spins,
             watches,
         })
     }

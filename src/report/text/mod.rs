@@ -6,11 +6,11 @@ mod table;
 use anstyle::Style;
 use page::{BAD, DOUBTFUL, FAINT, GOOD, PLAIN, Page, REMARK, STRONG};
 
-use super::story::Case;
+use super::story::{Case, Waiter};
 use super::{Bar, Report, Standing, VerdictLine, verdicts, words};
 use crate::verdict::Verdict;
 
-const MOST_NAME: usize = 28;
+const MOST_NAME: usize = 36;
 const MOST_WAITERS: usize = 10;
 const BAR_COLUMNS: usize = 20;
 
@@ -60,7 +60,7 @@ fn verdict(line: &VerdictLine, cases: usize) -> [(Style, String); 3] {
     };
     let case = line.case.filter(|_| cases > 1).map(|index| format!("scenario {}", index + 1));
     let optional = (line.verdict == Some(Verdict::Violated) && !line.required).then(|| "not required".to_owned());
-    let words = match Vec::from_iter(case.into_iter().chain(optional)).join("; ") {
+    let words = match Vec::from_iter(case.into_iter().chain(optional)).join(", ") {
         asides if asides.is_empty() => line.words.clone(),
         asides => format!("{} ({asides})", line.words),
     };
@@ -80,7 +80,7 @@ fn histogram(page: &mut Page, bars: &[Bar]) {
         ]
     });
     page.paragraph(0, STRONG, "Outcomes:");
-    page.columns(&Vec::from_iter(rows), 36);
+    page.columns(&Vec::from_iter(rows), MOST_NAME);
 }
 
 fn case(page: &mut Page, case: &Case, number: Option<usize>) {
@@ -96,14 +96,13 @@ fn case(page: &mut Page, case: &Case, number: Option<usize>) {
         page.gap();
     }
     if let Some(graph) = &case.waits {
-        let sentences = graph.waiters.iter().map(|waiter| waiter.sentence());
-        let mut sentences: Vec<String> = sentences.collect();
+        let mut sentences: Vec<String> = graph.waiters.iter().map(Waiter::sentence).collect();
         if sentences.len() > MOST_WAITERS {
             let middle = MOST_WAITERS / 2..sentences.len() - 1;
             let words = format!("… {} more processes are stuck …", words::number(middle.len() as u64));
             sentences.splice(middle, [words]);
         }
-        page.columns(&Vec::from_iter(sentences.into_iter().map(|it| [(FAINT, "-".to_owned()), (PLAIN, it)])), 1);
+        sentences.iter().for_each(|sentence| page.bullet(sentence));
         page.gap();
     }
     page.paragraph(2, PLAIN, &case.explanation.join(" "));

@@ -67,6 +67,10 @@ impl Page {
         self.row(indent, vec![(WIDTH - indent, block(style, text, WIDTH - indent))], "");
     }
 
+    pub fn bullet(&mut self, text: &str) {
+        self.row(2, vec![(1, block(FAINT, "-", 1)), (WIDTH - 4, block(PLAIN, text, WIDTH - 4))], " ");
+    }
+
     /// Blocks side by side, each padded to its width.
     pub fn row(&mut self, indent: usize, blocks: Vec<(usize, Vec<Line>)>, separator: &str) {
         for height in 0..blocks.iter().map(|(_, lines)| lines.len()).max().unwrap_or(0) {

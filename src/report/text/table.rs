@@ -3,6 +3,7 @@
 use anstyle::Style;
 
 use super::page::{BAD, CHANGED, FAINT, Line, PLAIN, Page, REMARK, STRONG, block, line_width, natural_width};
+use crate::report::state::equation;
 use crate::report::trace::{Cell, Divider, Row, Step, Table};
 use crate::report::{WIDTH, words};
 
@@ -14,6 +15,7 @@ const LEAST_STATEMENT: usize = 21;
 const LEAST_SHARED_COLUMN: usize = 28;
 const MOST_NAME: usize = 24;
 const MOST_VALUE: usize = 28;
+const HANGING: usize = 2;
 const MARK: &str = "*";
 
 #[derive(Clone, Copy)]
@@ -69,7 +71,7 @@ pub fn draw(page: &mut Page, table: &Table) {
         }
     }
     let is_marked = !has_changes && table.steps().flat_map(|step| &step.after.cells).any(|cell| cell.changed);
-    let legend = is_marked.then_some("* marks a change.").into_iter().chain(table.legend());
+    let legend = is_marked.then_some("* marks a change.").into_iter().chain(table.legend.iter().copied());
     page.paragraph(INDENT, FAINT, &Vec::from_iter(legend).join(" "));
 }
 
@@ -114,7 +116,7 @@ fn columns(table: &Table, layout: Layout) -> Vec<Column> {
         let (wanted, least) = match content {
             Content::Number => (wanted, wanted),
             Content::ProcessName => (wanted, MOST_NAME),
-            Content::Variable(_) => (wanted, MOST_VALUE),
+            Content::Variable(index) => (wanted, least_for_values(table, index)),
             Content::Steps(Some(_)) => (wanted, LEAST_STATEMENT),
             Content::Steps(None) => (wanted, LEAST_SHARED_COLUMN),
             Content::Changes => (wanted.max(LEAST_SHARED_COLUMN), LEAST_SHARED_COLUMN),
@@ -122,6 +124,13 @@ fn columns(table: &Table, layout: Layout) -> Vec<Column> {
         Column { width: wanted.min(least), wanted, ..unbounded }
     };
     contents.into_iter().take(WIDTH).map(column).collect()
+}
+
+/// A queue may go on the line under its semaphore's value, but names stay whole.
+fn least_for_values(table: &Table, variable: usize) -> usize {
+    let cells = table.steps().map(|step| &step.after).chain([&table.start]).map(|moment| &moment.cells[variable]);
+    let longest_word = |cell: &Cell| cell.text.split(' ').map(natural_width).max().unwrap_or(0) + MARK.len();
+    cells.map(longest_word).fold(natural_width(&table.variables[variable].name), usize::max).min(MOST_VALUE)
 }
 
 /// Gives the room that is left to the narrowest of the columns that want more.
@@ -138,7 +147,9 @@ fn start_cell(table: &Table, column: &Column) -> Vec<Line> {
     match column.content {
         Content::Number => block(FAINT, "start", column.width),
         Content::Variable(index) => block(PLAIN, &table.start.cells[index].text, column.width),
-        Content::Changes => equations(table, &table.start.cells, |cell| !cell.text.is_empty(), PLAIN, column.width),
+        Content::Changes => {
+            equations(table, &table.start.cells, |cell| !matches!(&*cell.text, "" | "[]"), PLAIN, column.width)
+        }
         Content::Steps(_) | Content::ProcessName => Vec::new(),
     }
 }
@@ -162,33 +173,40 @@ fn step_cell(table: &Table, step: &Step, column: &Column) -> Vec<Line> {
 
 /// The statement, and after it or under it the remarks.
 fn statement(step: &Step, width: usize) -> Vec<Line> {
-    const HANGING: usize = 2;
     let text = step.place.as_ref().map(|place| format!("{}: {}", place.tag(), place.statement));
     let remarks = (!step.remarks.is_empty()).then(|| format!("({})", step.remarks.join("; ")));
-    let parts = [(PLAIN, text), (REMARK, remarks), (BAD, step.fails.then(|| "FAILS".to_owned()))];
+    let parts = [(PLAIN, text), (REMARK, remarks), (BAD, step.failure.clone())];
     let mut lines: Vec<Line> = Vec::new();
     for (style, text) in parts.into_iter().filter_map(|(style, text)| Some((style, text?))) {
         match lines.last_mut() {
             Some(last) if line_width(last) + 1 + natural_width(&text) <= width => {
                 last.push((style, format!(" {}", words::printable(&text))));
             }
-            None if natural_width(&text) <= width => lines.extend(block(style, &text, width)),
-            _ => {
-                for line in words::wrap(&text, width - HANGING) {
-                    let indent = if lines.is_empty() { 0 } else { HANGING };
-                    lines.push(vec![(PLAIN, " ".repeat(indent)), (style, line)]);
-                }
-            }
+            None => lines.extend(hanging(style, &text, width)),
+            Some(_) => lines.extend(indented(style, &text, width)),
         }
     }
     lines
+}
+
+fn indented(style: Style, text: &str, width: usize) -> impl Iterator<Item = Line> {
+    let lines = words::wrap(text, width - HANGING).into_iter();
+    lines.map(move |line| vec![(PLAIN, " ".repeat(HANGING)), (style, line)])
+}
+
+/// With every line but the first indented.
+fn hanging(style: Style, text: &str, width: usize) -> Vec<Line> {
+    let text = words::printable(text);
+    let first = words::wrap(&text, width).into_iter().next().unwrap_or_default();
+    let rest = indented(style, &text.trim_start_matches(' ')[first.len()..], width);
+    [vec![(style, first)]].into_iter().chain(rest).collect()
 }
 
 /// "a = 1, b = 2", broken between the equations.
 fn equations(table: &Table, cells: &[Cell], wanted: fn(&Cell) -> bool, style: Style, width: usize) -> Vec<Line> {
     const MOST: usize = 12;
     let chosen = table.variables.iter().zip(cells).filter(|(_, cell)| wanted(cell));
-    let mut texts: Vec<String> = chosen.map(|(variable, cell)| format!("{} = {}", variable.name, cell.text)).collect();
+    let mut texts: Vec<String> = chosen.map(|(variable, cell)| equation(&variable.name, &cell.text)).collect();
     if texts.len() > MOST {
         let more = texts.drain(MOST - 2..).count();
         texts.push(format!("… {more} more"));
@@ -199,7 +217,7 @@ fn equations(table: &Table, cells: &[Cell], wanted: fn(&Cell) -> bool, style: St
             Some(last) if line_width(last) + 2 + natural_width(&text) <= width => {
                 last.extend([(PLAIN, ", ".to_owned()), (style, words::printable(&text))]);
             }
-            _ => lines.extend(block(style, &text, width)),
+            _ => lines.extend(hanging(style, &text, width)),
         }
     }
     lines

@@ -31,11 +31,6 @@ struct Watch {
 }
 
 impl Columns {
-    /// Before a step, so that its changes are seen as such.
-    pub fn look_before(&mut self, scene: Scene<'_>, pid: Pid) {
-        self.watch_process(scene, pid);
-    }
-
     pub fn look_after(&mut self, walk: &Walk<'_>, taken: Taken) {
         let (scene, pid) = (walk.scene(), taken.actor.pid());
         for (whose, event) in walk.events() {
@@ -65,8 +60,8 @@ impl Columns {
             self.watched.keys().filter(|it| !matches!(it, Subject::Local { pid: owner, .. } if Some(*owner) != pid));
         let scalars = scene.code.globals.iter().filter(|global| scene.code.shapes.cells(global.shape) == 1);
         let shared = scalars.map(|global| Subject::Cell(Address(Home::GLOBALS, global.offset)));
-        let is_plain = |subject: &Subject| subject.value(scene).is_some_and(|value| !value.starts_with('→'));
-        self.touched.extend(own.copied().chain(shared).filter(is_named).filter(is_plain));
+
+        self.touched.extend(own.copied().chain(shared).filter(is_named).filter(|it| it.has_plain_value(scene)));
     }
 
     pub fn chosen(self) -> Vec<Subject> {
@@ -112,7 +107,8 @@ impl Columns {
         }
     }
 
-    fn watch_process(&mut self, scene: Scene<'_>, pid: Pid) {
+    /// Called before a step too, so that its changes are seen as such.
+    pub fn watch_process(&mut self, scene: Scene<'_>, pid: Pid) {
         let Some(process) = scene.state.process(pid) else { return };
         process.monitors.iter().for_each(|hold| self.watch_object(scene, Home::of(hold.monitor)));
         Subject::locals_of(scene, pid, process).into_iter().for_each(|local| self.watch(scene, local));

@@ -68,6 +68,7 @@ pub struct Past {
 #[derive(Clone, Debug, Default)]
 pub struct History {
     pub pasts: BTreeMap<Pid, Past>,
+    /// Of the writes that changed a variable, as far as that is known.
     pub last_writes: FxHashMap<Address, Write>,
     /// The first on each variable.
     pub lost_updates: BTreeMap<Address, LostUpdate>,
@@ -153,7 +154,11 @@ impl History {
     }
 
     fn record_write(&mut self, at: Address, write: Write) {
-        let previous = self.last_writes.insert(at, write);
+        let previous = self.last_writes.get(&at).copied();
+        let own_read = || self.reads_of(write.deed.by).iter().find(|read| read.at == at).map(|read| read.value);
+        if previous.map(|previous| previous.value).or_else(own_read) != Some(write.value) {
+            self.last_writes.insert(at, write);
+        }
         for (&reader, past) in &mut self.pasts {
             let Some(read) = past.reads.iter_mut().find(|read| read.at == at) else { continue };
             if reader != write.deed.by {

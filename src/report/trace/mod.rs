@@ -13,8 +13,10 @@ use columns::Columns;
 pub use history::{Deed, History, LostUpdate, Read, Target};
 pub use walk::{Taken, Walk};
 
-use super::state::{Kind, Names, Place, Scene, Snapshot, Subject};
+use super::state::{Kind, Names, Place, Scene, Snapshot, Subject, is_reference};
 use super::words;
+use crate::bytecode::Code;
+use crate::settings::Atomicity;
 use crate::verdict::Scenario;
 use crate::vm::{Actor, Move, Pid, Runtime};
 
@@ -25,6 +27,8 @@ pub struct Table {
     pub variables: Vec<Variable>,
     pub start: Moment,
     pub rows: Vec<Row>,
+    /// Sentences on how to read it.
+    pub legend: Vec<&'static str>,
 }
 
 #[derive(Clone, Debug)]
@@ -75,11 +79,12 @@ pub struct Step {
     pub number: usize,
     /// An index into the table's processes.
     pub process: usize,
-    /// None when a store buffer drains.
+    /// None when a store buffer drains or a process crashes.
     pub place: Option<Place>,
     /// Phrases such as "reads n = 0", "blocks" and "wakes q".
     pub remarks: Vec<String>,
-    pub fails: bool,
+    /// "FAILS", with who and where if that is not the step's own process and statement.
+    pub failure: Option<String>,
     pub after: Moment,
 }
 
@@ -108,16 +113,18 @@ impl Table {
         self.steps().next_back().map_or(&self.start, |step| &step.after)
     }
 
-    /// Sentences on how to read the values.
-    pub fn legend(&self) -> Vec<&'static str> {
+    fn write_legend(&mut self, code: &Code) {
         let kinds: BTreeSet<Kind> = self.variables.iter().map(|variable| variable.kind).collect();
-        let mut sentences: Vec<_> = kinds.into_iter().filter_map(Kind::legend).collect();
+        let mut sentences: Vec<_> = kinds.iter().copied().filter_map(Kind::legend).collect();
         sentences.dedup();
-        let numbered = |cell: &Cell| cell.text.starts_with('→') && cell.text.contains('#');
+        if kinds.contains(&Kind::Monitor) && code.settings.atomicity == Atomicity::Access {
+            sentences.push("Work on a monitor's own variables is part of the step that lets it happen.");
+        }
+        let numbered = |cell: &Cell| is_reference(&cell.text) && cell.text.contains('#');
         if self.steps().flat_map(|step| &step.after.cells).any(numbered) {
             sentences.push("An object is named after the variable that first led to it, and numbered.");
         }
-        sentences
+        self.legend = sentences;
     }
 }
 
@@ -181,7 +188,7 @@ impl Script<'_> {
             }
             movers.insert((step.actor.pid(), walk.names.process(step.actor.pid())));
             walk.name_objects();
-            columns.look_before(walk.scene(), step.actor.pid());
+            columns.watch_process(walk.scene(), step.actor.pid());
             let taken = walk.take(step)?;
             walk.name_objects();
             columns.look_after(&walk, taken);
@@ -232,9 +239,9 @@ impl Moment {
 impl Step {
     /// The step that the walk has just taken.
     pub fn of(walk: &Walk<'_>, taken: Taken, process: usize, after: Moment) -> Step {
-        let place = (!matches!(taken.actor, Actor::Drain(_))).then(|| Place::at(walk.code(), taken.shown_pc));
+        let place = matches!(taken.actor, Actor::Process(_)).then(|| Place::at(walk.code(), taken.shown_pc));
         let remarks = remarks::of(walk, taken, place.as_ref().map_or("", |place| &place.statement));
-        Step { number: walk.replay.steps_taken, process, place, remarks, fails: walk.replay.failure.is_some(), after }
+        Step { number: walk.replay.steps_taken, process, place, remarks, failure: remarks::failure(walk, taken), after }
     }
 }
 
@@ -267,6 +274,8 @@ impl<'r> Trace<'r> {
         rows.extend(script.divider_before(script.length()).map(Row::Divider));
         circuit.record_state(&mut walk);
         let processes = movers.into_iter().map(|(_, name)| name).collect();
-        Some(Trace { table: Table { processes, variables, start, rows }, walk, circuit })
+        let mut table = Table { processes, variables, start, rows, legend: Vec::new() };
+        table.write_legend(&runtime.code);
+        Some(Trace { table, walk, circuit })
     }
 }

@@ -1,8 +1,8 @@
 //! What a step did that its statement does not show.
 
 use super::{Taken, Walk};
-use crate::bytecode::{Instruction, ObjectId, Scalar};
-use crate::report::state::Scene;
+use crate::bytecode::{Builtin, Instruction, ObjectId, Scalar};
+use crate::report::state::{Place, Scene};
 use crate::report::words;
 use crate::vm::{Actor, Event, Pid, Status, Wait};
 
@@ -38,6 +38,18 @@ pub fn of(walk: &Walk<'_>, taken: Taken, statement: &str) -> Vec<String> {
     remarks
 }
 
+/// What marks the step that stops the run.
+pub fn failure(walk: &Walk<'_>, taken: Taken) -> Option<String> {
+    let (failure, code) = (walk.replay.failure.as_ref()?, walk.code());
+    let place = Place::of_span(code, failure.span(code));
+    Some(match failure.process {
+        None => format!("then {place} FAILS"),
+        Some(pid) if pid != taken.actor.pid() => format!("{} FAILS at {place}", walk.scene().process(pid)),
+        Some(_) if code.origin(failure.pc).site != code.origin(taken.shown_pc).site => format!("then FAILS at {place}"),
+        Some(_) => "FAILS".to_owned(),
+    })
+}
+
 struct Step<'a> {
     walk: &'a Walk<'a>,
     scene: Scene<'a>,
@@ -62,6 +74,14 @@ impl Step<'_> {
     fn unless_written(&self, object: ObjectId) -> Option<String> {
         let name = self.scene.object(object);
         (!words::mentions(self.statement, name.rsplit('.').next().unwrap_or(&name))).then_some(name)
+    }
+
+    /// A choice in the local work after a statement is part of that statement's step.
+    fn statement_chooses(&self) -> bool {
+        let (code, site) = (self.scene.code, self.scene.code.origin(self.taken.pc).site);
+        let own = code.function_at(self.taken.pc).code.clone().filter(|&pc| code.origin(pc).site == site);
+        own.map(|pc| code.instructions[pc as usize])
+            .any(|it| matches!(it, Instruction::Builtin { op: Builtin::Choose | Builtin::Random, .. }))
     }
 
     fn own(&self, event: &Event) -> Option<String> {
@@ -90,10 +110,13 @@ impl Step<'_> {
             Event::Signalled { lost: true, .. } => "lost: nobody waits".to_owned(),
             Event::Wakeup { target, lost: true } => format!("lost: {} is awake", scene.process(target)),
             Event::Woke(other) => format!("wakes {}", scene.process(other)),
-            Event::Chose(value) => format!("chooses {}", scene.value(value, Scalar::Any)),
+            Event::Chose(value) => {
+                let then = if self.statement_chooses() { "" } else { "then " };
+                format!("{then}chooses {}", scene.value(value, Scalar::Any))
+            }
             Event::GotInside(_) => "gets inside".to_owned(),
             Event::LeftSection if self.instruction() == Instruction::LeaveSection => "leaves it".to_owned(),
-            Event::Crashed => "crashes instead".to_owned(),
+            Event::Crashed => format!("crashes before {}", Place::at(scene.code, self.taken.shown_pc)),
             Event::Ended => "ends".to_owned(),
             _ => return None,
         })
