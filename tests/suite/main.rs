@@ -1,0 +1,7 @@
+//! The tests that use concvm from outside. They are one binary, since each costs a link.
+
+mod api;
+mod command_line;
+mod json;
+mod reports;
+mod support;
