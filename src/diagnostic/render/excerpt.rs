@@ -28,7 +28,9 @@ pub struct Excerpt {
 
 pub struct ShownFile {
     pub name: String,
-    /// The labelled lines, with every other line before the last left empty.
+    /// How many lines of the file come before the text.
+    pub lines_before: usize,
+    /// From the first labelled line to the last, with those that are not shown left empty.
     pub text: String,
     /// In the order of the text. An empty file has none.
     pub labels: Vec<ShownLabel>,
@@ -68,8 +70,13 @@ impl ShownFile {
     /// The first of `labels` is the primary one.
     fn of(id: FileId, labels: &[&Label], sources: &Sources) -> ShownFile {
         let file = sources.file(id);
-        let mut shown =
-            ShownFile { name: printable(&file.name), text: String::new(), labels: Vec::new(), columns: None };
+        let mut shown = ShownFile {
+            name: printable(&file.name),
+            lines_before: 0,
+            text: String::new(),
+            labels: Vec::new(),
+            columns: None,
+        };
         let mut lines: BTreeMap<u32, Vec<(&Label, bool)>> = BTreeMap::new();
         for (index, label) in labels.iter().enumerate().filter(|(_, label)| label.span.file == id) {
             lines.entry(sources.location(label.span).line).or_default().push((label, index == 0));
@@ -80,7 +87,8 @@ impl ShownFile {
         for line in between {
             lines.entry(line).or_default();
         }
-        let mut last_line = 1;
+        let mut last_line = lines.keys().next().copied().unwrap_or(1);
+        shown.lines_before = last_line as usize - 1;
         for (line, labels) in lines {
             shown.text.push_str(&"\n".repeat((line - last_line) as usize));
             last_line = line;

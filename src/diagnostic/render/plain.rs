@@ -3,7 +3,7 @@
 use super::excerpt::{Excerpt, printable};
 use crate::diagnostic::Diagnostic;
 use codespan_reporting::diagnostic::{self as codespan, Label, LabelStyle, Severity};
-use codespan_reporting::files::SimpleFiles;
+use codespan_reporting::files::{Error, Files, SimpleFile};
 use codespan_reporting::term::termcolor::Buffer;
 use codespan_reporting::term::{self, Chars, Config, DisplayStyle};
 
@@ -25,9 +25,10 @@ fn write(
     let mut report = codespan::Diagnostic::new(if diagnostic.is_error() { Severity::Error } else { Severity::Warning })
         .with_code(diagnostic.code.id)
         .with_message(printable(&diagnostic.message));
-    let mut files = SimpleFiles::new();
+    let mut files = ShownFiles(Vec::new());
     for file in excerpt.files.iter().filter(|file| matches!(display_style, DisplayStyle::Short) || !file.is_blank()) {
-        let id = files.add(&file.name, &file.text);
+        let id = files.0.len();
+        files.0.push((SimpleFile::new(&file.name, &file.text), file.lines_before));
         report.labels.extend(file.labels.iter().map(|label| {
             let style = if label.is_primary { LabelStyle::Primary } else { LabelStyle::Secondary };
             Label::new(style, id, label.range.clone()).with_message(&label.text)
@@ -47,4 +48,33 @@ fn write(
     let mut buffer = if colour { Buffer::ansi() } else { Buffer::no_color() };
     term::emit_to_write_style(&mut buffer, &config, &files, &report).expect("the labels lie within the excerpt");
     String::from_utf8_lossy(buffer.as_slice()).into_owned()
+}
+
+/// The excerpt's texts, each with the number of lines before it.
+struct ShownFiles<'a>(Vec<(SimpleFile<&'a String, &'a String>, usize)>);
+
+impl<'a> Files<'a> for ShownFiles<'a> {
+    type FileId = usize;
+    type Name = &'a String;
+    type Source = &'a str;
+
+    fn name(&'a self, id: usize) -> Result<&'a String, Error> {
+        Ok(self.0[id].0.name())
+    }
+
+    fn source(&'a self, id: usize) -> Result<&'a str, Error> {
+        Ok(self.0[id].0.source())
+    }
+
+    fn line_index(&'a self, id: usize, byte: usize) -> Result<usize, Error> {
+        self.0[id].0.line_index((), byte)
+    }
+
+    fn line_number(&'a self, id: usize, line: usize) -> Result<usize, Error> {
+        Ok(self.0[id].1 + line + 1)
+    }
+
+    fn line_range(&'a self, id: usize, line: usize) -> Result<std::ops::Range<usize>, Error> {
+        self.0[id].0.line_range((), line)
+    }
 }

@@ -1,6 +1,6 @@
 //! The terminal's format, drawn by ariadne.
 
-use super::excerpt::{Excerpt, ShownLabel, printable};
+use super::excerpt::{Excerpt, ShownFile, ShownLabel, printable};
 use crate::diagnostic::Diagnostic;
 use ariadne::{Color, Config, IndexType, Label, Report, ReportKind};
 
@@ -12,7 +12,7 @@ pub fn render(diagnostic: &Diagnostic, excerpt: &Excerpt, advice: String, colour
     };
     let (kind, tint) =
         if diagnostic.is_error() { (ReportKind::Error, Color::Red) } else { (ReportKind::Warning, Color::Yellow) };
-    let mut report = Report::build(kind, (first.name.clone(), primary.range.clone()))
+    let mut report = Report::build(kind, place(first, primary))
         .with_config(Config::default().with_color(colour).with_index_type(IndexType::Byte))
         .with_code(diagnostic.code.id)
         .with_message(printable(&diagnostic.message));
@@ -23,7 +23,7 @@ pub fn render(diagnostic: &Diagnostic, excerpt: &Excerpt, advice: String, colour
             |one: &ShownLabel, next: &ShownLabel| !file.text[one.range.start..next.range.start].contains('\n');
         report.add_labels(file.labels.chunk_by(on_one_line).flat_map(|line| line.iter().rev()).map(|label| {
             order += 1;
-            Label::new((file.name.clone(), label.range.clone()))
+            Label::new(place(file, label))
                 .with_order(order)
                 .with_message(if label.text.is_empty() { "here" } else { &label.text })
                 .with_color(if label.is_primary { tint } else { Color::Blue })
@@ -32,8 +32,15 @@ pub fn render(diagnostic: &Diagnostic, excerpt: &Excerpt, advice: String, colour
     if !advice.is_empty() {
         report.set_help(advice);
     }
-    let texts = ariadne::sources(excerpt.files.iter().map(|file| (file.name.clone(), file.text.clone())));
+    let texts = ariadne::sources(
+        excerpt.files.iter().map(|file| (file.name.clone(), "\n".repeat(file.lines_before) + &file.text)),
+    );
     let mut drawn = Vec::new();
     report.finish().write(texts, &mut drawn).expect("writing to memory cannot fail");
     String::from_utf8_lossy(&drawn).into_owned()
+}
+
+/// Ariadne numbers the lines that it draws from the start of the text, so the text gets an empty one for each before.
+fn place(file: &ShownFile, label: &ShownLabel) -> (String, std::ops::Range<usize>) {
+    (file.name.clone(), label.range.start + file.lines_before..label.range.end + file.lines_before)
 }
