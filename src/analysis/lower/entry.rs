@@ -4,7 +4,7 @@ use super::function::is_collected;
 use super::scope::{Frame, Role};
 use super::{ENTRY, Lowerer, Word};
 use crate::analysis::imports::ParsedFile;
-use crate::analysis::ir::{Claim, ClaimKind, Expr, ExprKind, FunctionId, Stmt, StmtKind, Type};
+use crate::analysis::ir::{Claim, ClaimKind, Expr, ExprKind, FunctionId, Quantifier, Stmt, StmtKind, Type};
 use crate::analysis::program::Origin;
 use crate::analysis::{ast_walk, build};
 use crate::diagnostic::Diagnostic;
@@ -32,7 +32,7 @@ impl<'a> Lowerer<'a> {
             body.extend(this.call_main().into_iter().chain(processes).chain(after));
             body
         });
-        let runs = body.iter().any(|stmt| !matches!(stmt.kind, StmtKind::Skip));
+        let runs = body.iter().any(does_something);
         self.unit.functions[ENTRY.0].body = body;
 
         runs
@@ -105,7 +105,7 @@ impl<'a> Lowerer<'a> {
         };
         let driven = own().find_map(|stmt| match &stmt.kind {
             ast::StmtKind::Function(function) => Some((function.header, call(function))),
-            ast::StmtKind::Process(process) => {
+            ast::StmtKind::Process(process) if !process.parameters.is_empty() => {
                 Some((process.header, format!("cobegin {}(…); coend", process.name.text)))
             }
             _ => {
@@ -124,7 +124,7 @@ impl<'a> Lowerer<'a> {
 
         let (span, label, action) = match (driven, own().next()) {
             (Some((header, action)), _) => (header, "defined, but never used by a process", action),
-            (None, Some(first)) => (first.span, "no process follows", "print(i)".to_owned()),
+            (None, Some(first)) => (first.span, "no process starts, from here on", "print(i)".to_owned()),
             (None, None) => (start, "the file is empty", "print(i)".to_owned()),
         };
         let driver =
@@ -136,5 +136,16 @@ impl<'a> Lowerer<'a> {
                     "A definition does nothing until a process uses it. Add a driver, such as\n    {driver}"
                 )),
         );
+    }
+}
+
+/// A placeholder does not, and nor does a family whose range is empty.
+fn does_something(stmt: &Stmt) -> bool {
+    let is_empty = |range: &Quantifier| {
+        build::number(&range.first).zip(build::number(&range.last)).is_some_and(|(first, last)| last < first)
+    };
+    match &stmt.kind {
+        StmtKind::Cobegin(branches) => branches.iter().any(|branch| !branch.quantifiers.iter().any(is_empty)),
+        kind => !matches!(kind, StmtKind::Skip),
     }
 }

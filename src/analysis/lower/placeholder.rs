@@ -80,8 +80,11 @@ impl<'a> Lowerer<'a> {
     pub(super) fn placeholder_arguments(&mut self, arguments: &'a [ast::Expr]) -> (Vec<Expr>, Vec<Value>) {
         let lower = |this: &mut Self| arguments.iter().map(|argument| without_ampersand(this.expr(argument))).collect();
         let values: Vec<Value> = self.used_as(Usage { is_exempt: true, ..Usage::default() }, lower);
-        let effects =
-            values.iter().filter(|value| !walk::only_reads(&value.expr)).map(|value| value.expr.clone()).collect();
+        let effects = values
+            .iter()
+            .filter(|value| value.ty != Ty::Error && !walk::only_reads(&value.expr))
+            .map(|value| value.expr.clone())
+            .collect();
         (effects, values)
     }
 

@@ -51,7 +51,8 @@ impl<'a> Lowerer<'a> {
             && process.family.is_empty()
             && name.text.chars().count() == 1
             && name.text.starts_with(char::is_lowercase)
-            && let Some(stem) = process.name.text.strip_suffix(name.text).filter(|stem| !stem.is_empty())
+            && let Some(stem) =
+                process.name.text.strip_suffix(name.text).filter(|stem| reads_as_indexed(stem, name.text))
         {
             let (written, stem) = (&process.name, stem.trim_end_matches('_'));
             let message = format!("`{}` is one process, and its name does not declare `{name}`", written.text);
@@ -157,8 +158,6 @@ impl<'a> Lowerer<'a> {
     /// Whether an assignment may declare its variable, which is then as `scope` says. It is an error if not.
     pub(super) fn admit_undeclared(&mut self, assignment: Assignment<'a>, scope: &str) -> bool {
         let name = assignment.name;
-        let is_in_monitor =
-            matches!(self.elsewhere.get(name.text), Some(Elsewhere::Member(_, class)) if self.is_monitor(*class));
         // `s = Semaphore(1)` is a way to write a declaration.
         if !assignment.reads && self.makes_new(assignment.value) && matches!(assignment.value.kind, ExprKind::Call(..))
         {
@@ -167,7 +166,7 @@ impl<'a> Lowerer<'a> {
         if let Some(meant) = self.near_variable(name, true) {
             let why = format!("Assigning to `{name}` would declare a new variable, and leave `{meant}` as it was.");
             self.report_name(name, misspelt(name, "variable", meant, &why));
-        } else if assignment.reads || is_in_monitor && self.frame.class.is_none() {
+        } else if assignment.reads {
             let exempt = std::mem::take(&mut self.frame.usage);
             self.undefined_name(name);
             self.frame.usage = exempt;
@@ -176,11 +175,23 @@ impl<'a> Lowerer<'a> {
             let help = format!(
                 "Declare it, as in `int {name}`: at top level if processes share it, or inside the one that owns it."
             );
-            self.diagnostics.push(Diagnostic::new(&UNDECLARED, name.span, message).label("a new variable").help(help));
+            let warning = Diagnostic::new(&UNDECLARED, name.span, message).label("a new variable").help(help);
+            self.diagnostics.push(match self.elsewhere.get(name.text) {
+                Some(Elsewhere::Member(declared, class)) => warning.also(
+                    *declared,
+                    format!("this one belongs to the {}, and stays as it is", self.class_title(*class)),
+                ),
+                _ => warning,
+            });
             return true;
         }
         false
     }
+}
+
+/// `Pi`, `Pn` and `Philosopheri` end in an index, where `reader` does not.
+fn reads_as_indexed(stem: &str, index: &str) -> bool {
+    stem.ends_with(|last: char| !last.is_lowercase() || "ij".contains(index))
 }
 
 fn declared_nowhere(name: Word) -> Diagnostic {
