@@ -2,11 +2,11 @@
 
 use super::Lowerer;
 use super::scope::{Home, Meaning, Variable};
+use crate::analysis::build;
 use crate::analysis::ir::{BinaryOp, Expr, ExprKind, LocalId, Loop, Place, Stmt, StmtKind, Type, UnaryOp};
 use crate::analysis::limits::{self, MAX_RANK};
 use crate::analysis::types::Ty;
 use crate::analysis::walk::{self, Node};
-use crate::analysis::{ast_walk, build};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::analysis::BAD_SIZE;
 use crate::source::Span;
