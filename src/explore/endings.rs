@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::search::{Search, Sighting};
-use super::steps::{Expander, Halt};
+use super::steps::{Expander, Halt, Row};
 use crate::verdict::{Finals, MAX_OUTCOMES, finals_of};
 
 /// A state in which a run has its outcome, the state that it comes from, and its values.
@@ -17,7 +17,7 @@ pub fn endings<'a>(search: &'a Search<'_>, from: usize) -> impl Iterator<Item = 
             let mut state = ending.clone();
             state.resize(space.words(), 0);
             expander.refresh();
-            expander.is_invalid::<0>(&state)
+            expander.is_invalid(Row::alone(&state))
         });
         let values = || finals_of(&space.runtime.code, &space.codec.read().unpack(ending));
         is_invalid.map(|is_invalid| (!is_invalid).then(|| (&ending[..], source.as_ref(), values()))).transpose()

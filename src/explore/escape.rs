@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize};
 
 use super::packed::{Pages, Table, by_width, width};
 use super::search::Search;
-use super::steps::{Expander, Flags, Halt, Link, Mask, bit};
+use super::steps::{Expander, Flags, Halt, Link, Mask, Row, bit};
 use super::threads::on_threads;
 use super::watch::Watch;
 use crate::vm::Actor;
@@ -102,7 +102,7 @@ impl Walker<'_, '_> {
         for steps in 0..shared.max_steps {
             self.successors.clear();
             self.links.clear();
-            let facts = self.expander.inspect::<N>(state, &mut self.successors, &mut self.links)?;
+            let facts = self.expander.inspect::<N>(Row::alone(state), &mut self.successors, &mut self.links)?;
             if facts.flags.has(Flags::STOPS) || facts.owed == 0 || self.has_free_successor::<N>(words)? {
                 self.path.iter().for_each(|&slot| shared.set_free(slot));
                 return Ok(true);
@@ -128,8 +128,8 @@ impl Walker<'_, '_> {
         let (shared, length) = (self.shared, self.successors.len());
         self.successors.extend_from_within(..);
         let ordered = &mut self.successors[length..];
-        for successor in ordered.chunks_exact_mut(width::<N>(words)) {
-            self.expander.order_processes(successor, 0)?;
+        self.expander.order_all::<N>(ordered)?;
+        for successor in ordered.chunks_exact(width::<N>(words)) {
             shared.table.prefetch::<N>(shared.table.home(successor));
         }
         let mut edges = ordered.chunks_exact(width::<N>(words)).zip(&self.links);

@@ -10,7 +10,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::Limit;
 use super::packed::{Table, by_width, widen, width};
-use super::steps::{Expander, Flags, Halt, Space, Start};
+use super::steps::{BLOCK, Expander, Flags, Halt, Row, Space, Start};
 use super::threads::on_threads;
 use crate::verdict::{Property, Scenario};
 
@@ -18,8 +18,10 @@ use crate::verdict::{Property, Scenario};
 const CHUNK: usize = if cfg!(test) { 4 } else { 512 };
 /// A level is shared among threads only as far as each gets this many states. Tests want threads on small programs.
 const STATES_A_THREAD: usize = 2 * CHUNK;
-/// Successors whose slots are fetched before the first of them is added.
-const BATCH: usize = 96;
+/// Successors are added in batches of about this many words.
+const BATCH: usize = 2048;
+/// How many successors ahead their slots are fetched.
+const LOOKAHEAD: usize = 32;
 /// With a limit on states, their distinct parts may take this much for each. A queue that grows meets this first.
 const VALUE_BYTES_A_STATE: u64 = 24;
 const LEAST_VALUE_BYTES: u64 = 128 << 20;
@@ -338,28 +340,30 @@ impl<'s> Worker<'s> {
         let (words, mut transitions) = (width::<N>(words), 0);
         shared.space.watch.check()?;
         self.batch.clear();
-        self.homes.clear();
-        for state in states.chunks_exact(words) {
-            let start = self.batch.len();
-            let flags = self.expander.successors::<N>(state, &mut self.batch)?;
-            for successor in self.batch[start..].chunks_exact(words) {
-                let home = shared.table.home(successor);
-                shared.table.prefetch::<N>(home);
-                self.homes.push(home);
-            }
-            if flags.has(Flags::NOTABLE) {
-                self.look_into(shared, state, flags)?;
-            }
-            if self.homes.len() >= BATCH {
-                transitions += self.add_batch::<N>(shared, words)?;
+        for block in states.chunks(BLOCK * words) {
+            self.expander.look_up::<N>(block);
+            for row in Row::all(block, words) {
+                let flags = self.expander.successors::<N>(row, &mut self.batch)?;
+                if flags.has(Flags::NOTABLE) {
+                    self.look_into(shared, row.state, flags)?;
+                }
+                if self.batch.len() >= BATCH {
+                    transitions += self.add_batch::<N>(shared, words)?;
+                }
             }
         }
         Ok(transitions + self.add_batch::<N>(shared, words)?)
     }
 
-    #[inline(always)]
+    #[inline(never)]
     fn add_batch<const N: usize>(&mut self, shared: &Shared<'_>, words: usize) -> Result<u64, Halt> {
-        for (state, &home) in self.batch.chunks_exact(width::<N>(words)).zip(&self.homes) {
+        let (words, table) = (width::<N>(words), shared.table);
+        self.expander.order_all::<N>(&mut self.batch)?;
+        self.homes.clear();
+        self.homes.extend(self.batch.chunks_exact(words).map(|state| table.home(state)));
+        self.homes.iter().take(LOOKAHEAD).for_each(|&home| table.prefetch::<N>(home));
+        for (at, (state, &home)) in self.batch.chunks_exact(words).zip(&self.homes).enumerate() {
+            table.prefetch::<N>(self.homes.get(at + LOOKAHEAD).copied().unwrap_or(home));
             if self.allowance == 0 {
                 let claimed = shared.claimed.fetch_add(shared.quota, Relaxed);
                 if claimed + shared.quota > shared.room {
@@ -368,13 +372,13 @@ impl<'s> Worker<'s> {
                 shared.space.watch.states.store(claimed as u64, Relaxed);
                 self.allowance = shared.quota;
             }
-            if shared.table.insert::<N>(state, home) {
+            if table.insert::<N>(state, home) {
                 self.next.extend_from_slice(state);
                 self.allowance -= 1;
             }
         }
         self.batch.clear();
-        Ok(self.homes.drain(..).len() as u64)
+        Ok(self.homes.len() as u64)
     }
 
     #[cold]
@@ -391,7 +395,7 @@ impl<'s> Worker<'s> {
         }
         if flags.has(Flags::FINISHES) {
             let (mut successors, mut links) = (Vec::new(), Vec::new());
-            self.expander.inspect::<0>(state, &mut successors, &mut links)?;
+            self.expander.inspect::<0>(Row::alone(state), &mut successors, &mut links)?;
             for (ending, _) in successors.chunks_exact_mut(state.len()).zip(links).filter(|(_, link)| link.finishes) {
                 self.expander.order_processes(ending, 0)?;
                 seen.endings.entry(ending.to_vec()).or_insert_with(|| Some(sighting()));

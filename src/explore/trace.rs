@@ -4,7 +4,7 @@
 
 use super::packed::by_width;
 use super::search::{Search, Sighting, trimmed};
-use super::steps::{Expander, Halt, Stepper};
+use super::steps::{Expander, Halt, Row, Stepper};
 use crate::verdict::Scenario;
 
 pub struct Tracer<'a, 's> {
@@ -54,7 +54,8 @@ impl<'a, 's> Tracer<'a, 's> {
         for index in self.search.level(depth) {
             state[..self.search.words].copy_from_slice(self.search.state(index));
             successors.clear();
-            self.expander.successors::<N>(&state, &mut successors)?;
+            self.expander.successors::<N>(Row::alone(&state), &mut successors)?;
+            self.expander.order_all::<N>(&mut successors)?;
             if successors.chunks_exact(wanted.len()).any(|successor| successor.iter().eq(wanted)) {
                 return Ok(index);
             }
@@ -98,7 +99,7 @@ impl<'a, 's> Tracer<'a, 's> {
     fn first_step(&mut self, (mut scenario, state): Reached, wanted: &[u64], finishing: bool) -> Result<Reached, Halt> {
         let (mut successors, mut links) = (Vec::new(), Vec::new());
         self.expander.refresh();
-        self.expander.inspect::<0>(&state, &mut successors, &mut links)?;
+        self.expander.inspect::<0>(Row::alone(&state), &mut successors, &mut links)?;
         for (index, (successor, link)) in successors.chunks_exact(state.len()).zip(&links).enumerate() {
             if (link.finishes || !finishing) && self.has_form(successor, wanted)? {
                 let way = links[..index].iter().filter(|earlier| earlier.actor == link.actor).count();

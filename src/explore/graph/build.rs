@@ -11,12 +11,12 @@ use super::{Edge, Graph, Vertex};
 use crate::explore::Limit;
 use crate::explore::packed::{Pages, by_width, prefetch, width};
 use crate::explore::search::Search;
-use crate::explore::steps::{Expander, Facts, Flags, Halt, Link};
+use crate::explore::steps::{BLOCK, Expander, Facts, Flags, Halt, Link, Row};
 use crate::explore::threads::on_threads;
 
-const CHUNK: usize = if cfg!(test) { 32 } else { 2048 };
-/// States whose successors' slots are fetched before the first of them is looked up.
-const BATCH: usize = 24;
+const CHUNK: usize = if cfg!(test) { BLOCK } else { 2048 };
+/// How many states ahead their slots are fetched.
+const LOOKAHEAD: usize = 24;
 /// What a node costs while the properties are judged: its vertex, and for each thread the arrays of one pass.
 const NODE_BYTES: u64 = size_of::<Vertex>() as u64;
 const PASS_BYTES: u64 = 16;
@@ -100,7 +100,7 @@ impl Shared<'_, '_> {
 
     fn number<const N: usize>(&self, nodes: std::ops::Range<usize>) {
         for node in nodes.clone() {
-            self.fetch::<N>(self.state::<N>((node + BATCH).min(nodes.end - 1)));
+            self.fetch::<N>(self.state::<N>((node + LOOKAHEAD).min(nodes.end - 1)));
             let state = self.state::<N>(node);
             self.number_of::<N>(state, self.search.table.home(state)).store(node as u32, Relaxed);
         }
@@ -113,11 +113,15 @@ impl Shared<'_, '_> {
         let mut known_facts = FxHashMap::default();
         while let Some((chunk, vertices)) = { self.chunks.lock().next() } {
             self.search.space.watch.check()?;
-            for (batch, vertices) in vertices.chunks_mut(BATCH).enumerate() {
-                for (node, vertex) in (chunk * CHUNK + batch * BATCH..).zip(vertices) {
+            for (batch, vertices) in vertices.chunks_mut(BLOCK).enumerate() {
+                let block = &self.search.states[(chunk * CHUNK + batch * BLOCK) * words..][..vertices.len() * words];
+                expander.look_up::<N>(block);
+                for (row, vertex) in Row::all(block, words).zip(vertices) {
                     let start = links.len();
-                    let facts = expander.inspect::<N>(self.state::<N>(node), &mut successors, &mut links)?;
-                    homes.extend(successors[start * words..].chunks_exact(words).map(|state| self.fetch::<N>(state)));
+                    let facts = expander.inspect::<N>(row, &mut successors, &mut links)?;
+                    for state in successors[start * words..].chunks_exact(words) {
+                        homes.push(self.fetch::<N>(state));
+                    }
                     let facts =
                         *known_facts.entry(facts).or_insert_with(|| self.facts.lock().insert_full(facts).0 as u32);
                     *vertex =

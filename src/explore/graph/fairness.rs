@@ -121,7 +121,7 @@ impl<'g> FairRuns<'g> {
     /// Notes a component that is fair. Under strong fairness an unfair one may hold a fair one: gives where to look.
     fn judge(&mut self, nodes: &[Node], contains: impl Fn(Node) -> bool) -> Option<Vec<Node>> {
         let (graph, mut tally) = (self.graph, Tally::EMPTY);
-        for &node in nodes {
+        for node in graph.fetching(nodes) {
             tally.add_state(graph.facts(node), self.due(graph.facts(node)));
             let inner =
                 graph.edges(node).iter().filter(|edge| self.labels[edge.label as usize] && contains(edge.target));

@@ -12,7 +12,7 @@ pub use paths::Path;
 
 use std::ops::Range;
 
-use super::packed::{Pages, Zeroable};
+use super::packed::{Pages, Zeroable, prefetch};
 use super::steps::{Facts, Label};
 
 /// States are numbered from 0. The numbers depend on timing; the order of each state's edges does not.
@@ -53,6 +53,19 @@ impl Graph {
     pub fn edges(&self, node: Node) -> &[Edge] {
         let vertex = self.vertices[node as usize];
         &self.edges[vertex.first_edge as usize..][..vertex.edges as usize]
+    }
+
+    /// Goes through nodes in any order, fetching what they need ahead of time.
+    #[inline(always)]
+    pub fn fetching<'a>(&'a self, nodes: &'a [Node]) -> impl Iterator<Item = Node> + 'a {
+        const LOOKAHEAD: usize = 12;
+        nodes.iter().enumerate().map(|(at, &node)| {
+            if let Some(&far) = nodes.get(at + 2 * LOOKAHEAD) {
+                prefetch(&self.vertices, far as usize);
+                prefetch(&self.edges, self.vertices[nodes[at + LOOKAHEAD] as usize].first_edge as usize);
+            }
+            node
+        })
     }
 
     #[inline(always)]

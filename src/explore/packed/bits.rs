@@ -86,6 +86,11 @@ impl Field {
         self.pieces.last().map_or(0, |last| last.shift + last.mask.count_ones())
     }
 
+    /// All its bits, where states are one word.
+    pub fn first_mask(&self) -> u64 {
+        self.pieces.first().map_or(0, |piece| piece.mask)
+    }
+
     /// Adds a bit that lies above all that it has.
     pub fn extend(&mut self, word: u32, bit: u32) {
         let shift = self.width();

@@ -14,9 +14,12 @@ const READY: u64 = 1 << 62;
 /// The bits of a state's first word that the table leaves to the state.
 pub const FIRST_WORD_BITS: u32 = 62;
 
+/// One-word states are looked for a cache line at a time, which takes no branch that is hard to predict.
+const LINE: usize = 8;
 const FIRST_WORDS: usize = 1 << 11;
-/// Up to this many words a table quadruples, since its memory is nothing beside the cost of moving it.
-const SMALL_WORDS: usize = 1 << 18;
+/// Up to these many words a table quadruples, and then doubles: its memory is little beside the cost of moving it.
+const TINY_WORDS: usize = 1 << 17;
+const SMALL_WORDS: usize = 1 << 22;
 /// Slots moved at a time when the table grows. Their memory is then given back, so both tables are never whole at once.
 const SLOTS_A_MOVE: usize = 1 << 18;
 
@@ -24,6 +27,8 @@ pub struct Table {
     cells: Pages<AtomicU64>,
     slots: usize,
     words: usize,
+    /// Clears the low bits of a slot's number, where searches start at a line.
+    home_mask: usize,
 }
 
 impl Table {
@@ -32,7 +37,8 @@ impl Table {
     }
 
     fn with_slots(slots: usize, words: usize) -> Result<Table, Limit> {
-        Ok(Table { cells: Pages::zeroed(slots * words)?, slots, words })
+        let (slots, home_mask) = (slots.next_multiple_of(LINE), if words == 1 { !(LINE - 1) } else { !0 });
+        Ok(Table { cells: Pages::zeroed(slots * words)?, slots, words, home_mask })
     }
 
     pub fn slots(&self) -> usize {
@@ -41,7 +47,7 @@ impl Table {
 
     /// How many states it should hold at most. Fuller, probes get long.
     pub fn room(&self) -> usize {
-        self.slots / 4 * 3
+        self.slots / 5 * 4
     }
 
     pub fn bytes(&self) -> u64 {
@@ -50,7 +56,11 @@ impl Table {
 
     /// The number of slots to grow to. Growing by half keeps the memory for each state within the same factor.
     pub fn next_size(&self) -> usize {
-        if self.cells.len() < SMALL_WORDS { self.slots * 4 } else { self.slots + self.slots / 2 }
+        match self.cells.len() {
+            ..TINY_WORDS => self.slots * 4,
+            TINY_WORDS..SMALL_WORDS => self.slots * 2,
+            _ => self.slots + self.slots / 2,
+        }
     }
 
     /// The slot where the search for a state starts. It rises with the hash, so growing moves states in order.
@@ -61,7 +71,7 @@ impl Table {
             product ^ product >> 32
         };
         let hash = state.iter().fold(0, mix).wrapping_mul(0xD6E8_FEB8_6659_FD93);
-        ((u128::from(hash) * self.slots as u128) >> 64) as usize
+        ((u128::from(hash) * self.slots as u128) >> 64) as usize & self.home_mask
     }
 
     #[inline(always)]
@@ -87,10 +97,33 @@ impl Table {
         N == 1 || cells[1..].iter().zip(&state[1..]).all(|(cell, &word)| cell.load(Relaxed) == word)
     }
 
+    /// Where in the line at `home` a one-word state is, as a bit, and how many of the line's slots are taken.
+    #[inline(always)]
+    fn scan_line(&self, state: u64, home: usize) -> (u32, usize) {
+        let (mut matching, mut taken) = (0, 0);
+        for (at, cell) in self.cells[home..][..LINE].iter().enumerate() {
+            let word = cell.load(Relaxed);
+            matching |= u32::from(word == state | TAKEN | READY) << at;
+            taken += (word >> 63) as usize;
+        }
+        (matching, taken)
+    }
+
     /// Adds a state, and says whether it is new. The table must have a free slot.
     #[inline(always)]
     pub fn insert<const N: usize>(&self, state: &[u64], home: usize) -> bool {
         let mut slot = home;
+        if N == 1 {
+            let (matching, taken) = self.scan_line(state[0], home);
+            if matching != 0 {
+                return false;
+            }
+            // A line fills in order. If another thread filled part of it during the scan, this slot is taken too.
+            let claim = |cell: &AtomicU64| cell.compare_exchange(0, state[0] | TAKEN | READY, Relaxed, Relaxed).is_ok();
+            if taken < LINE && claim(&self.cells[home + taken]) {
+                return true;
+            }
+        }
         loop {
             let cells = self.slot::<N>(slot);
             let mut first = cells[0].load(Relaxed);
@@ -116,6 +149,11 @@ impl Table {
     /// The slot that holds a state.
     #[inline(always)]
     pub fn find<const N: usize>(&self, state: &[u64], home: usize) -> Option<usize> {
+        if N == 1
+            && let (matching @ 1.., _) = self.scan_line(state[0], home)
+        {
+            return Some(home + matching.trailing_zeros() as usize);
+        }
         let mut slot = home;
         loop {
             let cells = self.slot::<N>(slot);

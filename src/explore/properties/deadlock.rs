@@ -20,7 +20,7 @@ impl Judge<'_, '_> {
         let (mut spared, mut is_final) = (vec![0 as Mask; graph.nodes().len()], vec![false; graph.nodes().len()]);
         Components::new(graph, self.search.space.watch)?.each(graph.nodes(), keeps, |component| {
             let (mut within, mut beyond, mut has_exit) = (0, 0, false);
-            for &node in component.nodes {
+            for node in graph.fetching(component.nodes) {
                 let facts = graph.facts(node);
                 within |= !facts.owed;
                 beyond |= if facts.flags.has(Flags::STOPS) || facts.flags.has(Flags::OPEN) { Mask::MAX } else { 0 };

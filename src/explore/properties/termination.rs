@@ -1,12 +1,12 @@
 //! Termination: every fair run ends with every process but daemons ended.
 
 use super::Judge;
-use crate::explore::steps::Halt;
+use crate::explore::steps::{Flags, Halt};
 use crate::verdict::{Cause, Property, Violation};
 
 impl Judge<'_, '_> {
     pub fn non_termination(&self) -> Result<Option<Violation>, Halt> {
-        let unfinished = self.graph.nodes_where(|facts| facts.unfinished);
+        let unfinished = self.graph.nodes_where(|facts| facts.flags.has(Flags::UNFINISHED));
         if let Some(lasso) = self.fair_runs(Property::Termination, &unfinished, |_| true)?.nearest() {
             return self.looping(&lasso, Cause::Endless).map(Some);
         }

@@ -94,7 +94,7 @@ impl<'a, 's> Waiter<'a, 's> {
         let keeps = |edge: Edge| self.entries[edge.label as usize].is_some();
         Components::new(graph, self.judge.search.space.watch)?.each(waiting, keeps, |component| {
             let (mut best, mut is_endless) = (0, false);
-            for edge in component.nodes.iter().flat_map(|&node| graph.edges(node)) {
+            for edge in graph.fetching(component.nodes).flat_map(|node| graph.edges(node)) {
                 match self.entries[edge.label as usize] {
                     Some(entries) if component.contains(edge.target) => is_endless |= entries > 0,
                     Some(entries) => best = best.max(entries + most[edge.target as usize]),

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Halt, Space};
 use crate::bytecode::ObjectId;
-use crate::explore::packed::{Bits, Field, Key, Layout, Naming, Part};
+use crate::explore::packed::{Bits, Field, Key, Layout, Naming, Part, width};
 use crate::vm::primitives::Primitive;
 
 /// Past this many entries a cache is emptied.
@@ -162,24 +162,28 @@ impl<'s> Canonical<'s> {
         Ok(*self.lengths.entry(length).or_insert(code))
     }
 
-    /// Sorts each group of interchangeable processes. It leaves `numbers` alone where it has no need of them.
-    #[inline(always)]
-    pub fn order_processes(&mut self, state: &mut [u64]) -> Result<(), Halt> {
+    /// Sorts each group of interchangeable processes, in each of these states.
+    pub fn order_processes<const N: usize>(&mut self, states: &mut [u64], words: usize) -> Result<(), Halt> {
         self.refresh()?;
+        let (bits, words) = (self.bits, width::<N>(words));
         if !self.layout.naming.is_empty() {
-            return self.permute_processes(state);
+            return states.chunks_exact_mut(words).try_for_each(|state| self.permute_processes(state));
         }
         for group in &self.layout.groups {
-            if let [(_, one), (_, other)] = &group[..] {
-                let codes = (one.get(self.bits, state), other.get(self.bits, state));
-                one.put(self.bits, state, codes.0.min(codes.1));
-                other.put(self.bits, state, codes.0.max(codes.1));
+            if let (1, [(_, one), (_, other)]) = (N, &group[..]) {
+                let (one, other) = (one.first_mask(), other.first_mask());
+                for state in &mut *states {
+                    let (a, b) = (bits.gather(*state, one), bits.gather(*state, other));
+                    *state = *state & !(one | other) | bits.scatter(a.min(b), one) | bits.scatter(a.max(b), other);
+                }
                 continue;
             }
-            self.scratch.clear();
-            self.scratch.extend(group.iter().map(|(_, field)| field.get(self.bits, state)));
-            self.scratch.sort_unstable();
-            group.iter().zip(&self.scratch).for_each(|((_, field), &code)| field.put(self.bits, state, code));
+            for state in states.chunks_exact_mut(words) {
+                self.scratch.clear();
+                self.scratch.extend(group.iter().map(|(_, field)| field.get(bits, state)));
+                self.scratch.sort_unstable();
+                group.iter().zip(&self.scratch).for_each(|((_, field), &code)| field.put(bits, state, code));
+            }
         }
         Ok(())
     }

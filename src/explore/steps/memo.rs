@@ -1,10 +1,13 @@
 //! Remembered steps. A step depends only on the parts that it reads, so each question has a decision tree over those,
 //! whose leaves say which bits change.
 
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+
 use super::stepper::{Answer, Question, Way};
-use super::{Flags, Halt, Mask, Space, Stepper};
+use super::{Facts, Flags, Halt, Mask, Space, Stepper};
 use crate::explore::packed::{Bits, Codec, Key, Naming, width};
-use crate::verdict::Standing;
+use crate::vm::Actor;
 
 /// The bits that a tree's first test may take at once: the process's own state, where one table serves every step.
 const ROOT_BITS: u32 = 14;
@@ -12,6 +15,31 @@ const ROOT_BITS: u32 = 14;
 const TEST_BITS: u32 = 7;
 /// Past this the trees are thrown away and grown again, since steps that are so many are seldom met twice.
 const MAX_BYTES: usize = 48 << 20;
+
+/// How many states are looked up together.
+pub const BLOCK: usize = 64;
+/// The link to leaf 0, which stands for an answer that is not known.
+const UNKNOWN: u32 = 1;
+
+/// A state, and its place in the block last [looked up](Memo::look_up), if it is in it.
+#[derive(Clone, Copy)]
+pub struct Row<'a> {
+    pub state: &'a [u64],
+    place: usize,
+}
+
+impl<'a> Row<'a> {
+    #[inline(always)]
+    pub fn alone(state: &'a [u64]) -> Row<'a> {
+        Row { state, place: BLOCK }
+    }
+
+    /// The rows of a block.
+    #[inline(always)]
+    pub fn all(block: &'a [u64], words: usize) -> impl Iterator<Item = Row<'a>> {
+        block.chunks_exact(words).enumerate().map(|(place, state)| Row { state, place })
+    }
+}
 
 #[derive(Clone, Copy, Default)]
 struct Test {
@@ -30,7 +58,8 @@ pub struct Leaf {
     pub inside: u16,
     pub exclusive: u16,
     pub flags: Flags,
-    pub standing: Standing,
+    /// What it adds to the state's facts, in [`Memo::facts`].
+    pub facts: u32,
 }
 
 /// What a way does beside changing bits.
@@ -43,8 +72,11 @@ pub struct WayInfo {
 
 pub struct Memo {
     pub questions: Vec<Question>,
-    /// The root of each question, and then the tests' branches: 0 is unknown, an odd link a leaf, an even one a test.
+    /// The root of each question, and then the tests' branches: an odd link is a leaf, an even one a test.
     links: Vec<u32>,
+    /// For each question, the leaves of a block of states, and one more that is never known.
+    found: Vec<[u32; BLOCK + 1]>,
+    pub facts: IndexSet<Facts, FxBuildHasher>,
     tests: Vec<Test>,
     leaves: Vec<Leaf>,
     /// For each way, the words of the bits that it keeps, and then of those that it sets.
@@ -57,39 +89,85 @@ pub struct Memo {
 
 impl Memo {
     pub fn new(questions: Vec<Question>, words: usize) -> Memo {
-        let (links, tests, leaves, changes, ways) = Default::default();
-        let mut memo = Memo { questions, links, tests, leaves, changes, ways, bits: Bits::detect(), words, epoch: 0 };
+        let (links, found, facts, tests, leaves, changes, ways) = Default::default();
+        let mut memo = Memo {
+            questions,
+            links,
+            found,
+            facts,
+            tests,
+            leaves,
+            changes,
+            ways,
+            bits: Bits::detect(),
+            words,
+            epoch: 0,
+        };
         memo.forget();
         memo
     }
 
     /// Keeps only entry 0 of each list, which stands for nothing.
     fn forget(&mut self) {
-        fn reset<T: Default + Clone>(list: &mut Vec<T>, length: usize) {
+        fn reset<T: Clone>(list: &mut Vec<T>, length: usize, value: T) {
             list.clear();
-            list.resize(length, T::default());
+            list.resize(length, value);
         }
-        reset(&mut self.links, self.questions.len());
-        reset(&mut self.tests, 1);
-        reset(&mut self.leaves, 0);
-        reset(&mut self.changes, 2 * self.words);
-        reset(&mut self.ways, 1);
+        reset(&mut self.links, self.questions.len(), UNKNOWN);
+        reset(&mut self.found, self.questions.len(), [UNKNOWN; BLOCK + 1]);
+        reset(&mut self.tests, 1, Test::default());
+        reset(&mut self.leaves, 1, Leaf::default());
+        reset(&mut self.changes, 2 * self.words, 0);
+        reset(&mut self.ways, 1, WayInfo::default());
+    }
+
+    #[inline(always)]
+    fn follow<const N: usize>(&self, link: u32, state: &[u64]) -> u32 {
+        let test = self.tests[link as usize / 2];
+        let word = state[if N == 1 { 0 } else { test.word as usize }];
+        self.links[test.branches as usize + self.bits.gather(word, test.mask) as usize]
+    }
+
+    /// Takes a block of states down the first so many trees, a test at a time. How deep a leaf lies is hard to predict,
+    /// and this way no branch depends on it.
+    #[inline(always)]
+    pub fn look_up<const N: usize>(&mut self, questions: usize, block: &[u64]) {
+        let (words, mut found) = (width::<N>(self.words), std::mem::take(&mut self.found));
+        for (found, &root) in found.iter_mut().zip(&self.links[..questions]) {
+            found[..BLOCK].fill(root);
+            let mut descending: [u8; BLOCK] = std::array::from_fn(|place| place as u8);
+            let mut count = if root & 1 == 0 { block.len() / words } else { 0 };
+            while count > 0 {
+                let mut left = 0;
+                for at in 0..count {
+                    let place = descending[at % BLOCK] as usize % BLOCK;
+                    found[place] = self.follow::<N>(found[place], &block[place * words..][..words]);
+                    descending[left % BLOCK] = place as u8;
+                    left += (!found[place] & 1) as usize;
+                }
+                count = left;
+            }
+        }
+        self.found = found;
     }
 
     /// The answer to the question with this index. A leaf's ways last until the next call.
     #[inline(always)]
-    pub fn leaf<const N: usize>(&mut self, space: &Space<'_>, question: usize, state: &[u64]) -> Result<&Leaf, Halt> {
+    pub fn leaf(&mut self, space: &Space<'_>, question: usize, row: Row<'_>) -> Result<Leaf, Halt> {
+        let mut link = self.found[question][row.place];
+        if link == UNKNOWN {
+            link = self.descend(space, question, row.state)?;
+        }
+        Ok(self.leaves[link as usize / 2])
+    }
+
+    #[inline(never)]
+    fn descend(&mut self, space: &Space<'_>, question: usize, state: &[u64]) -> Result<u32, Halt> {
         let mut link = self.links[question];
         while link & 1 == 0 {
-            if link == 0 {
-                link = self.learn(space, question, state)?;
-                break;
-            }
-            let test = self.tests[link as usize / 2];
-            let word = state[if N == 1 { 0 } else { test.word as usize }];
-            link = self.links[test.branches as usize + self.bits.gather(word, test.mask) as usize];
+            link = self.follow::<0>(link, state);
         }
-        Ok(&self.leaves[link as usize / 2])
+        if link == UNKNOWN { self.learn(space, question, state) } else { Ok(link) }
     }
 
     /// Appends the state that a way leads to.
@@ -97,7 +175,9 @@ impl Memo {
     pub fn apply<const N: usize>(&self, way: u32, state: &[u64], out: &mut Vec<u64>) {
         let words = width::<N>(self.words);
         let (kept, set) = self.changes[way as usize * 2 * words..][..2 * words].split_at(words);
-        out.extend((0..words).map(|word| state[word] & kept[word] | set[word]));
+        for word in 0..words {
+            out.push(state[word] & kept[word] | set[word]);
+        }
     }
 
     #[cold]
@@ -128,6 +208,7 @@ impl Memo {
             self.forget();
         }
         let mut leaf = leaf_for(space, &answer);
+        leaf.facts = self.facts.insert_full(facts_for(self.questions[question], &answer)).0 as u32;
         (leaf.first, leaf.ways) = (if ways.is_empty() { 0 } else { self.ways.len() as u32 }, ways.len() as u32);
         leaf.flags.set(Flags::SEVERAL, ways.len() > 1);
         for (codes, label, relinks) in ways {
@@ -173,10 +254,10 @@ impl Memo {
             for (word, mask) in
                 field.slices(self.bits, if position == 0 && field.width() <= ROOT_BITS { ROOT_BITS } else { TEST_BITS })
             {
-                if self.links[place] == 0 {
+                if self.links[place] == UNKNOWN {
                     self.links[place] = self.tests.len() as u32 * 2;
                     self.tests.push(Test { mask, word, branches: self.links.len() as u32 });
-                    self.links.resize(self.links.len() + (1 << mask.count_ones()), 0);
+                    self.links.resize(self.links.len() + (1 << mask.count_ones()), UNKNOWN);
                 }
                 let test = self.tests[self.links[place] as usize / 2];
                 assert!(
@@ -196,10 +277,9 @@ impl Memo {
 }
 
 fn leaf_for(space: &Space<'_>, answer: &Answer) -> Leaf {
-    let mut leaf = Leaf { standing: answer.standing, ..Leaf::default() };
+    let mut leaf = Leaf::default();
     leaf.flags.set(Flags::YES, answer.yes);
     leaf.flags.set(Flags::FAILS, answer.fails);
-    leaf.flags.set(Flags::HELD_OFF, answer.held_off);
     let sections = &space.runtime.code.sections;
     for section in answer.inside.iter().map(|&section| &sections[section as usize]) {
         let name = 1 << (sections.iter().position(|other| other.name == section.name).unwrap_or(0) % 16);
@@ -207,4 +287,21 @@ fn leaf_for(space: &Space<'_>, answer: &Answer) -> Leaf {
         leaf.exclusive |= if section.shared { 0 } else { name };
     }
     leaf
+}
+
+fn facts_for(question: Question, answer: &Answer) -> Facts {
+    let Question::Step(Actor::Process(pid)) = question else { return Facts::default() };
+    let (standing, when) = (answer.standing, |wanted: bool| Mask::from(wanted) << pid.0);
+    let mut flags = Flags::default();
+    flags.set(Flags::UNFINISHED, standing.unfinished);
+    Facts {
+        owed: when(standing.owed),
+        competes: when(standing.competes),
+        rests: when(standing.rests),
+        waits: when(standing.waits),
+        buffers: when(standing.buffers),
+        able: when(answer.yes),
+        held_off: when(answer.held_off),
+        flags,
+    }
 }

@@ -3,6 +3,7 @@
 mod canonical;
 mod eager;
 mod expander;
+mod facts;
 mod label;
 mod memo;
 mod recorder;
@@ -10,8 +11,10 @@ mod space;
 mod stepper;
 
 pub use eager::Eagerness;
-pub use expander::{Expander, Facts, Flags, Link};
+pub use expander::{Expander, Link};
+pub use facts::{Facts, Flags};
 pub use label::Label;
+pub use memo::{BLOCK, Row};
 pub use space::{Halt, MAX_PROCESSES, Space, Start};
 pub use stepper::Stepper;
 

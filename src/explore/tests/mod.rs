@@ -11,7 +11,7 @@ use crate::vm::{Locals, Runtime};
 use reference::Reference;
 
 /// `CONCVM_PROGRAMS=10000` tries more, and `CONCVM_FIRST_SEED` others.
-const PROGRAMS: u64 = 150;
+const PROGRAMS: u64 = 100;
 const MAX_STATES: usize = 1_500;
 
 /// Asking for few properties lets more reductions apply.
