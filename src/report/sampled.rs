@@ -5,7 +5,7 @@ use super::state::{Names, Scene};
 use super::story::{self, Case};
 use super::{Bar, Listing, Report, Request, Standing, assumptions, verdicts, words};
 use crate::schedule::{Activity, Ending, Halt, Position, Runs, Tally};
-use crate::verdict::{Finding, Property, Verdict};
+use crate::verdict::{Finding, Property, Scenario, Verdict};
 use crate::vm::Runtime;
 
 const MAX_BARS: usize = 24;
@@ -48,6 +48,9 @@ pub fn fate(runs: &Runs, method: Method<'_>) -> String {
         (Ending::StepLimit, Method::Replay(_)) => format!("the scenario ends after {steps}"),
         (Ending::StepLimit, _) => format!("still running after {steps} (see --max-steps)"),
         (Ending::TimeLimit, _) => format!("still running after {steps} (see --max-time)"),
+        (ending @ (Ending::Deadlock | Ending::ShutOut), _) => {
+            format!("{}, noticed after {steps}", ending_words(ending))
+        }
         (ending, _) => format!("{} after {steps}", ending_words(ending)),
     }
 }
@@ -80,8 +83,14 @@ impl Report {
             |finding: &&Finding| finding.required || finding.property != Property::Determinism || runs.runs == 1;
         let told = Vec::from_iter(runs.findings.iter().filter(is_told).cloned());
         let mut cases = story::cases(runtime, &told, request.most_steps);
-        // A single run is shown once, with what it violates.
-        if let Some(scenario) = runs.scenario.as_ref().filter(|it| cases.iter().all(|case| case.scenario != **it)) {
+        // A run is shown once. One that deadlocks may have gone on for a while before that was noticed.
+        let is_shown = |run: &Scenario| {
+            cases.iter().any(|case| {
+                run.moves.starts_with(&case.scenario.moves)
+                    && (case.waits.is_some() || case.scenario.steps() == run.steps())
+            })
+        };
+        if let Some(scenario) = runs.scenario.as_ref().filter(|run| !is_shown(run)) {
             let mut case = Case::plain(runtime, scenario, request.most_steps);
             if let Some(case) = case.as_mut().filter(|_| runs.scenario_is_partial) {
                 case.explanation.push("The run went on, but no more of its steps were kept.".to_owned());

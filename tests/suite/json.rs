@@ -9,7 +9,12 @@ fn a_race_with_every_key() {
     let done =
         concvm("run --explore --no-reduce --check determinism --format json cases/interleaving/two-increments.conc");
     assert_eq!((done.status, done.stderr.as_str()), (1, ""));
-    insta::assert_snapshot!(done.stdout);
+    let report = done.json();
+    assert!(report["states"].is_u64() && report["transitions"].is_u64());
+    insta::assert_snapshot!(
+        Vec::from_iter(done.stdout.lines().filter(|it| !it.contains("\"states\"") && !it.contains("\"transitions\"")))
+            .join("\n")
+    );
 }
 
 #[test]

@@ -40,6 +40,7 @@ pinned! {
     failed_claim: "--explore --no-reduce --check claims -D MOODY=1 cases/interleaving/leadsto-reply.conc" exits 1;
     circular_wait: "--explore --no-reduce cases/semaphores/philosophers-symmetric.conc" exits 1;
     waits_holding_the_lock: "--explore --no-reduce cases/semaphores/bounded-buffer-swapped.conc" exits 1;
+    lost_up: "--explore --no-reduce --check deadlock-freedom cases/semaphores/binary-up.conc" exits 1;
     lost_signal: "--explore --no-reduce cases/monitors/lost-signal.conc" exits 1;
     signal_and_continue: "--explore --no-reduce --check assertions --signal continue cases/monitors/buffer-if.conc" exits 1;
     messages: "--explore --no-reduce cases/messages/ssend-both-ways.conc" exits 1;

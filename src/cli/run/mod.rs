@@ -11,7 +11,7 @@ use super::destination::Destination;
 use super::load::Project;
 use super::output::{self, Format};
 use super::{Refusal, Status};
-use crate::report::{Report, Request, text};
+use crate::report::{Report, Request, text, words};
 use crate::schedule::SavedScenario;
 use crate::{Finding, Memory, Program, Scenario};
 
@@ -69,20 +69,16 @@ impl Job<'_> {
     fn save_scenario(&self, findings: &[Finding], run: Option<&Scenario>) -> Result<(), Refusal> {
         let Some(file) = &self.scenario_file else { return Ok(()) };
         let required = findings.iter().filter(|finding| finding.required);
-        let note = match required.chain(findings).find_map(Finding::scenario).or(run) {
-            Some(scenario) => {
-                let saved =
-                    SavedScenario::new(&self.program.runtime, scenario, findings, &self.project.options.defines);
-                file.write(&saved.to_text())?;
-                format!(
-                    "The scenario is saved. To see it again: concvm run --replay {} {}",
-                    file.name(),
-                    self.title.replace(", ", " ")
-                )
-            }
-            None => format!("There is no scenario to save, so {} is not written.", file.name()),
+        let Some(scenario) = required.chain(findings).find_map(Finding::scenario).or(run) else {
+            output::aside(&format!("There is no scenario to save, so {} is not written.", file.name()));
+            return Ok(());
         };
-        output::aside(&note);
+        let saved = SavedScenario::new(&self.program.runtime, scenario, findings, &self.project.options.defines);
+        file.write(&saved.to_text())?;
+        let files = self.flags.program.files.iter().map(|path| path.to_string_lossy());
+        let files = Vec::from_iter([file.name().into()].into_iter().chain(files));
+        let files = shlex::try_join(files.iter().map(|name| &**name)).unwrap_or_default();
+        output::remark(&format!("Saved. To see it again: concvm run --replay {}\n", words::printable(&files)));
         Ok(())
     }
 }

@@ -100,7 +100,9 @@ impl<'a> Loop<'a> {
     fn excuses(&self, victim: Option<Pid>) -> Vec<String> {
         let mut sentences = Vec::new();
         let passed_over = self.passed_over();
-        let others = self.names(passed_over.iter().copied().filter(|&pid| Some(pid) != victim).collect());
+        let is_always_able = |pid: Pid| !self.circuit.part(pid).sometimes_unable;
+        let others =
+            self.names(passed_over.iter().copied().filter(|&pid| Some(pid) != victim && is_always_able(pid)).collect());
         if !others.is_empty() {
             sentences.push(format!("{} never chosen to move.", words::they(others, "is", "are")));
         }
@@ -187,11 +189,13 @@ pub fn overtaking(trace: &Trace<'_>, victim: Pid, nobody_starves: bool) -> Story
         words::they(&entrants, "gets", "get")
     )];
     if nobody_starves {
-        let slow = Some(run.passed_over()).filter(|slow| !slow.is_empty()).unwrap_or(vec![victim]);
+        let why = match run.names(run.passed_over()) {
+            slow if slow.is_empty() => "a step that is due is put off".to_owned(),
+            slow => format!("{} no step", words::they(slow, "takes", "take")),
+        };
         sentences.push(format!(
-            "Yet nobody starves: the loop goes on only as long as {} no step. Fairness promises that step in the end, \
-             but not how soon.",
-            words::they(run.names(slow), "takes", "take")
+            "Yet nobody starves: the loop goes on only as long as {why}. Fairness promises that step in the end, but not \
+             how soon."
         ));
     }
     story("unbounded waiting", format!("{} can overtake {name} any number of times", words::and(entrants)), sentences)

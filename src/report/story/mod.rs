@@ -7,7 +7,7 @@ mod safety;
 mod waits;
 
 pub use safety::failure_words;
-pub use waits::{Reason, Tie, WaitGraph, Waiter};
+pub use waits::{Reason, WaitGraph, Waiter};
 
 use super::state::{Names, Place};
 use super::trace::{Script, Table, Trace, Walk};
@@ -107,7 +107,10 @@ impl Case {
                 property,
                 if is_aftereffect { consequence(property, &cause, &story) } else { story.headline.clone() },
             ));
-            stories.push((cause, story));
+            // That a starving process is overtaken needs no sentence of its own.
+            if stories.is_empty() || !matches!(cause, Cause::Overtaking(_)) {
+                stories.push((cause, story));
+            }
         }
         // One run is explained once: by its first cause, and by what each other cause says first.
         let mut stories = stories.into_iter().map(|(_, story)| story);

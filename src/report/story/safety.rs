@@ -4,7 +4,7 @@ use super::{Story, crashes};
 use crate::report::state::{Place, Scene};
 use crate::report::trace::{LostUpdate, Read, Walk};
 use crate::report::{outcomes, words};
-use crate::settings::Signal;
+use crate::settings::{Cpus, Signal};
 use crate::verdict::{Finals, finals_of};
 use crate::vm::{Failure, Fault, Pid};
 
@@ -109,6 +109,10 @@ pub fn exclusion(walk: &Walk<'_>, one: Pid, other: Pid) -> Story {
     sentences.extend(pair.into_iter().filter_map(|pid| way_in(walk, pid)));
     if pair.iter().any(|&pid| walk.history.reads_of(pid).iter().any(|read| read.missed.is_some())) {
         sentences.push("A `fence()` between a process's writes and its reads drains its buffer first.".to_owned());
+    }
+    if scene.code.features.interrupts && scene.code.settings.cpus == Cpus::Many {
+        sentences
+            .push("Disabling interrupts does not stop a process on another processor; compare --cpus 1.".to_owned());
     }
     sentences.extend(crashes(walk));
     let headline = format!("{names} can be inside at the same time");

@@ -114,8 +114,12 @@ impl History {
             Event::Read(at, value) => self.record_read(state, deed, at.into(), value),
             Event::Wrote(at, value) | Event::Drained(at, value) => self.record_write(at.into(), Write { deed, value }),
             Event::Down(semaphore) => *self.taken.entry((semaphore, by)).or_default() += 1,
-            Event::Up { semaphore: object, lost: true, .. } | Event::Signalled { condition: object, lost: true } => {
-                self.lost_signals.insert(Target::Object(object), deed);
+            Event::Up { semaphore, lost: true, .. } => {
+                self.lost_signals.insert(Target::Object(semaphore), deed);
+                self.signalling.insert(semaphore);
+            }
+            Event::Signalled { condition, lost: true } => {
+                drop(self.lost_signals.insert(Target::Object(condition), deed))
             }
             Event::Up { semaphore, .. } => {
                 let held = self.taken.entry((semaphore, by)).or_default();
