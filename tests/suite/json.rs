@@ -11,10 +11,10 @@ fn a_race_with_every_key() {
     assert_eq!((done.status, done.stderr.as_str()), (1, ""));
     let report = done.json();
     assert!(report["states"].is_u64() && report["transitions"].is_u64());
-    insta::assert_snapshot!(
-        Vec::from_iter(done.stdout.lines().filter(|it| !it.contains("\"states\"") && !it.contains("\"transitions\"")))
-            .join("\n")
-    );
+    // The counts are the explorer's to pin.
+    let is_count = |line: &&str| line.contains("\"states\"") || line.contains("\"transitions\"");
+    let rest = Vec::from_iter(done.stdout.lines().filter(|line| !is_count(line))).join("\n");
+    insta::assert_snapshot!(rest);
 }
 
 #[test]

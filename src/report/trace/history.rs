@@ -119,7 +119,7 @@ impl History {
                 self.signalling.insert(semaphore);
             }
             Event::Signalled { condition, lost: true } => {
-                drop(self.lost_signals.insert(Target::Object(condition), deed))
+                self.lost_signals.insert(Target::Object(condition), deed);
             }
             Event::Up { semaphore, .. } => {
                 let held = self.taken.entry((semaphore, by)).or_default();
