@@ -49,9 +49,21 @@ enum Fate {
 impl Usage {
     pub fn of(unit: &Unit) -> Usage {
         let mut usage = Usage::default();
+        let classes: FxHashSet<&str> = unit.classes.iter().map(|class| class.name.as_str()).collect();
+        let mut field_ranks = FxHashMap::default();
+        for field in unit.classes.iter().flat_map(|class| &class.fields) {
+            let most = field_ranks.entry(field.name.as_str()).or_default();
+            *most = rank(&field.ty).max(*most);
+        }
         for (index, function) in unit.functions.iter().enumerate() {
-            let is_constructor = unit.classes.iter().any(|class| function.name.rsplit('.').next() == Some(&class.name));
-            let mut scan = Scan { unit, usage: &mut usage, function: FunctionId(index), is_constructor };
+            let is_constructor = function.name.rsplit(['.', ' ']).next().is_some_and(|name| classes.contains(name));
+            let mut scan = Scan {
+                unit,
+                field_ranks: &field_ranks,
+                usage: &mut usage,
+                function: FunctionId(index),
+                is_constructor,
+            };
             function.body.iter().for_each(|statement| scan.node(Node::Stmt(statement), Fate::Used));
         }
         usage.follow_parameters();
@@ -216,6 +228,8 @@ fn rank(ty: &Type) -> usize {
 /// One pass over one function.
 struct Scan<'a> {
     unit: &'a Unit,
+    /// For each name of a field, the most dimensions that such a field has.
+    field_ranks: &'a FxHashMap<&'a str, usize>,
     usage: &'a mut Usage,
     function: FunctionId,
     is_constructor: bool,
@@ -318,14 +332,15 @@ impl Scan<'_> {
             Place::Global(global) if indices < rank(&self.unit.globals[global.0].ty) && !matches!(fate, Fate::Used) => {
                 self.change(root);
             }
-            Place::Field(_, name) if !matches!(fate, Fate::Used) => {
-                let mut fields = self.unit.classes.iter().flat_map(|class| &class.fields);
-                if fields.any(|field| field.name == *name && indices < rank(&field.ty)) {
-                    self.change(root);
-                }
+            Place::Field(_, name) if indices < self.field_rank(name) && !matches!(fate, Fate::Used) => {
+                self.change(root)
             }
             _ => {}
         }
+    }
+
+    fn field_rank(&self, name: &str) -> usize {
+        self.field_ranks.get(name).copied().unwrap_or(0)
     }
 
     fn meet_fate(&mut self, local: Local, by_reference: bool, fate: Fate) {
@@ -343,9 +358,8 @@ impl Scan<'_> {
             (Place::Global(global), _) => drop(self.usage.changed.insert(Holder::Global(*global))),
             (Place::Field(object, name), indices) => {
                 let is_own = matches!(object.kind, ExprKind::Read(Place::Local(LocalId(0))));
-                let mut fields = self.unit.classes.iter().flat_map(|class| &class.fields);
                 // Writing an element of an array in the heap leaves the field that refers to it as it was.
-                if indices == 0 || fields.any(|field| field.name == *name && rank(&field.ty) > 0) {
+                if indices == 0 || self.field_rank(name) > 0 {
                     let by_constructor = self.is_constructor && is_own;
                     let changed =
                         if by_constructor { &mut self.usage.changed_by_constructor } else { &mut self.usage.changed };

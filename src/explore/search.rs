@@ -341,15 +341,18 @@ impl<'s> Worker<'s> {
         shared.space.watch.check()?;
         self.batch.clear();
         for block in states.chunks(BLOCK * words) {
-            self.expander.look_up::<N>(block);
-            for row in Row::all(block, words) {
+            let special = self.expander.plain_successors::<N>(block, &mut self.batch);
+            for row in Row::among(special, block, words) {
                 let flags = self.expander.successors::<N>(row, &mut self.batch)?;
                 if flags.has(Flags::NOTABLE) {
                     self.look_into(shared, row.state, flags)?;
                 }
-                if self.batch.len() >= BATCH {
+                if self.batch.len() >= 2 * BATCH {
                     transitions += self.add_batch::<N>(shared, words)?;
                 }
+            }
+            if self.batch.len() >= BATCH {
+                transitions += self.add_batch::<N>(shared, words)?;
             }
         }
         Ok(transitions + self.add_batch::<N>(shared, words)?)

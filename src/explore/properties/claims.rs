@@ -11,6 +11,7 @@ impl Judge<'_, '_> {
         for (index, claim) in self.code().claims.iter().enumerate() {
             let (cause, goal) = match claim.kind {
                 ClaimKind::Invariant(_) => continue,
+                ClaimKind::Eventually(_) if let Some(failure) = self.failing_at_once() => return Ok(Some(failure)),
                 ClaimKind::Eventually(goal) => (None, self.truths(expander, goal)?),
                 ClaimKind::LeadsTo(cause, goal) => (Some(self.truths(expander, cause)?), self.truths(expander, goal)?),
             };

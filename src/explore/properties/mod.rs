@@ -105,6 +105,11 @@ impl<'a> Judge<'a, '_> {
         Ok(Violation { scenario, cause })
     }
 
+    /// The run that fails before any step, if there is one. It has no state in the graph.
+    fn failing_at_once(&self) -> Option<Violation> {
+        self.search.failed_start.clone().map(|scenario| Violation { scenario, cause: Cause::Failure })
+    }
+
     /// Whether a run can stop here by failing.
     fn stops_at(&self, node: Node) -> bool {
         self.graph.facts(node).flags.has(Flags::STOPS)

@@ -10,6 +10,9 @@ impl Judge<'_, '_> {
         if let Some(lasso) = self.fair_runs(Property::Termination, &unfinished, |_| true)?.nearest() {
             return self.looping(&lasso, Cause::Endless).map(Some);
         }
+        if let Some(failure) = self.failing_at_once() {
+            return Ok(Some(failure));
+        }
         let stops_early = |node| unfinished[node as usize] && self.stops_at(node);
         let path = self.graph.nodes().any(stops_early).then(|| self.graph.path_to(stops_early)).flatten();
         path.map(|path| self.failing(&path)).transpose()

@@ -61,7 +61,20 @@ impl<'s> Expander<'s> {
     /// Gets ready for the [rows](Row::all) of a block of states.
     #[inline(always)]
     pub fn look_up<const N: usize>(&mut self, block: &[u64]) {
-        self.memo.look_up::<N>(self.actors.len() + usize::from(self.validity.is_some()), block);
+        self.memo.look_up::<N>(self.questions(), block);
+    }
+
+    /// How many of the questions a state's successors depend on.
+    #[inline(always)]
+    fn questions(&self) -> usize {
+        self.actors.len() + usize::from(self.validity.is_some())
+    }
+
+    /// Appends the successors of a block's states, but for [the rows](Row::among) that it gives, which need a look.
+    #[inline(never)]
+    pub fn plain_successors<const N: usize>(&mut self, block: &[u64], out: &mut Vec<u64>) -> u64 {
+        self.look_up::<N>(block);
+        self.memo.apply_plain::<N>(self.questions(), block, out)
     }
 
     #[inline(always)]
@@ -101,18 +114,6 @@ impl<'s> Expander<'s> {
 
     #[inline(always)]
     fn apply<const N: usize>(&mut self, leaf: &Leaf, state: &[u64], out: &mut Vec<u64>) -> Result<(), Halt> {
-        if N == 0 || leaf.flags.has(Flags::INVOLVED) {
-            return self.apply_each::<N>(leaf, state, out);
-        }
-        // Whether a process can move is hard to predict, so a successor is made either way.
-        let length = out.len() + N * leaf.ways as usize;
-        self.memo.apply::<N>(leaf.first, state, out);
-        out.truncate(length);
-        Ok(())
-    }
-
-    #[inline(never)]
-    fn apply_each<const N: usize>(&mut self, leaf: &Leaf, state: &[u64], out: &mut Vec<u64>) -> Result<(), Halt> {
         for way in leaf.first..leaf.first + leaf.ways {
             let start = out.len();
             self.memo.apply::<N>(way, state, out);
@@ -142,12 +143,10 @@ impl<'s> Expander<'s> {
             }
             facts.flags.set(Flags::FAILS, leaf.flags.has(Flags::FAILS));
             self.apply::<N>(&leaf, row.state, out)?;
-            let length = links.len() + leaf.ways as usize;
-            for way in &self.memo.ways[leaf.first as usize..][..leaf.ways.max(1) as usize] {
+            for way in &self.memo.ways[leaf.first as usize..][..leaf.ways as usize] {
                 let finishes = way.flags.has(Flags::FINISHES);
                 links.push(Link { actor, advanced: way.advanced, label: way.label, finishes });
             }
-            links.truncate(length);
         }
         Ok(facts)
     }

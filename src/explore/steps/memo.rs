@@ -18,8 +18,33 @@ const MAX_BYTES: usize = 48 << 20;
 
 /// How many states are looked up together.
 pub const BLOCK: usize = 64;
+
+/// A link is the index of a test or a leaf, above these bits. They tell most of a leaf without a look at it.
+const TAG_BITS: u32 = 5;
+const IS_LEAF: u32 = 1;
+/// It has just one way.
+const MOVES: u32 = 2;
+/// It takes more than setting bits, or a search must look into it.
+const SPECIAL: u32 = 4;
+const INSIDE: u32 = 8;
+const EXCLUSIVE: u32 = 16;
 /// The link to leaf 0, which stands for an answer that is not known.
-const UNKNOWN: u32 = 1;
+const UNKNOWN: u32 = IS_LEAF | SPECIAL;
+
+#[inline(always)]
+fn index(link: u32) -> usize {
+    (link >> TAG_BITS) as usize
+}
+
+/// The places of the ones in a set of rows.
+#[inline(always)]
+fn places(mut rows: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let place = (rows != 0).then(|| rows.trailing_zeros() as usize % BLOCK)?;
+        rows &= rows - 1;
+        Some(place)
+    })
+}
 
 /// A state, and its place in the block last [looked up](Memo::look_up), if it is in it.
 #[derive(Clone, Copy)]
@@ -32,6 +57,12 @@ impl<'a> Row<'a> {
     #[inline(always)]
     pub fn alone(state: &'a [u64]) -> Row<'a> {
         Row { state, place: BLOCK }
+    }
+
+    /// Those rows of a block that are in a set.
+    #[inline(always)]
+    pub fn among(rows: u64, block: &'a [u64], words: usize) -> impl Iterator<Item = Row<'a>> {
+        places(rows).map(move |place| Row { state: &block[place * words..][..words], place })
     }
 
     /// The rows of a block.
@@ -62,6 +93,30 @@ pub struct Leaf {
     pub facts: u32,
 }
 
+impl Leaf {
+    fn tag(&self) -> u32 {
+        let when = |wanted: bool, tag: u32| if wanted { tag } else { 0 };
+        IS_LEAF
+            | when(self.ways == 1, MOVES)
+            | when(self.flags.has(Flags::INVOLVED) || self.flags.has(Flags::NOTABLE), SPECIAL)
+            | when(self.inside != 0, INSIDE)
+            | when(self.exclusive != 0, EXCLUSIVE)
+    }
+}
+
+/// The set of the rows whose links have this tag.
+#[inline(always)]
+fn rows_with(links: &[u32; BLOCK + 1], tag: u32) -> u64 {
+    // Eight bytes of 0 or 1 become eight bits by one multiplication.
+    let bytes: [u8; BLOCK] = std::array::from_fn(|place| u8::from(links[place] & tag != 0));
+    let eights = bytes
+        .as_chunks::<8>()
+        .0
+        .iter()
+        .map(|eight| u64::from_le_bytes(*eight).wrapping_mul(0x0102_0408_1020_4080) >> 56);
+    eights.rev().fold(0, |rows, eight| rows << 8 | eight)
+}
+
 /// What a way does beside changing bits.
 #[derive(Clone, Copy, Default)]
 pub struct WayInfo {
@@ -72,7 +127,7 @@ pub struct WayInfo {
 
 pub struct Memo {
     pub questions: Vec<Question>,
-    /// The root of each question, and then the tests' branches: an odd link is a leaf, an even one a test.
+    /// The root of each question, and then the tests' branches.
     links: Vec<u32>,
     /// For each question, the leaves of a block of states, and one more that is never known.
     found: Vec<[u32; BLOCK + 1]>,
@@ -107,7 +162,6 @@ impl Memo {
         memo
     }
 
-    /// Keeps only entry 0 of each list, which stands for nothing.
     fn forget(&mut self) {
         fn reset<T: Clone>(list: &mut Vec<T>, length: usize, value: T) {
             list.clear();
@@ -115,40 +169,57 @@ impl Memo {
         }
         reset(&mut self.links, self.questions.len(), UNKNOWN);
         reset(&mut self.found, self.questions.len(), [UNKNOWN; BLOCK + 1]);
-        reset(&mut self.tests, 1, Test::default());
+        self.tests.clear();
         reset(&mut self.leaves, 1, Leaf::default());
-        reset(&mut self.changes, 2 * self.words, 0);
-        reset(&mut self.ways, 1, WayInfo::default());
+        self.changes.clear();
+        self.ways.clear();
     }
 
     #[inline(always)]
     fn follow<const N: usize>(&self, link: u32, state: &[u64]) -> u32 {
-        let test = self.tests[link as usize / 2];
+        let test = self.tests[index(link)];
         let word = state[if N == 1 { 0 } else { test.word as usize }];
         self.links[test.branches as usize + self.bits.gather(word, test.mask) as usize]
     }
 
     /// Takes a block of states down the first so many trees, a test at a time. How deep a leaf lies is hard to predict,
-    /// and this way no branch depends on it.
+    /// and this way neither a branch nor the address of a write depends on it.
     #[inline(always)]
     pub fn look_up<const N: usize>(&mut self, questions: usize, block: &[u64]) {
         let (words, mut found) = (width::<N>(self.words), std::mem::take(&mut self.found));
         for (found, &root) in found.iter_mut().zip(&self.links[..questions]) {
             found[..BLOCK].fill(root);
-            let mut descending: [u8; BLOCK] = std::array::from_fn(|place| place as u8);
-            let mut count = if root & 1 == 0 { block.len() / words } else { 0 };
-            while count > 0 {
-                let mut left = 0;
-                for at in 0..count {
-                    let place = descending[at % BLOCK] as usize % BLOCK;
+            let mut descending = if root & IS_LEAF == 0 { u64::MAX >> (BLOCK - block.len() / words) } else { 0 };
+            while descending != 0 {
+                for place in places(descending) {
                     found[place] = self.follow::<N>(found[place], &block[place * words..][..words]);
-                    descending[left % BLOCK] = place as u8;
-                    left += (!found[place] & 1) as usize;
                 }
-                count = left;
+                descending &= !rows_with(found, IS_LEAF);
             }
         }
         self.found = found;
+    }
+
+    /// Appends the successors of the plain rows of the block last looked up, and gives the set of the other rows.
+    #[inline(always)]
+    pub fn apply_plain<const N: usize>(&self, questions: usize, block: &[u64], out: &mut Vec<u64>) -> u64 {
+        let words = width::<N>(self.words);
+        let (found, all) = (&self.found[..questions], u64::MAX >> (BLOCK - block.len() / words));
+        let mut tags = [0; BLOCK + 1];
+        for found in found {
+            for (seen, link) in tags.iter_mut().zip(found) {
+                // One inside alone beside another inside makes the row special. The three tags are neighbours.
+                let crowds = (link >> 1 & *seen | *seen >> 1 & link) & INSIDE;
+                *seen |= link | crowds >> 1;
+            }
+        }
+        let special = rows_with(&tags, SPECIAL) & all;
+        for found in found {
+            for place in places(rows_with(found, MOVES) & all & !special) {
+                self.apply::<N>(self.leaves[index(found[place])].first, &block[place * words..][..words], out);
+            }
+        }
+        special
     }
 
     /// The answer to the question with this index. A leaf's ways last until the next call.
@@ -158,13 +229,13 @@ impl Memo {
         if link == UNKNOWN {
             link = self.descend(space, question, row.state)?;
         }
-        Ok(self.leaves[link as usize / 2])
+        Ok(self.leaves[index(link)])
     }
 
     #[inline(never)]
     fn descend(&mut self, space: &Space<'_>, question: usize, state: &[u64]) -> Result<u32, Halt> {
         let mut link = self.links[question];
-        while link & 1 == 0 {
+        while link & IS_LEAF == 0 {
             link = self.follow::<0>(link, state);
         }
         if link == UNKNOWN { self.learn(space, question, state) } else { Ok(link) }
@@ -209,7 +280,7 @@ impl Memo {
         }
         let mut leaf = leaf_for(space, &answer);
         leaf.facts = self.facts.insert_full(facts_for(self.questions[question], &answer)).0 as u32;
-        (leaf.first, leaf.ways) = (if ways.is_empty() { 0 } else { self.ways.len() as u32 }, ways.len() as u32);
+        (leaf.first, leaf.ways) = (self.ways.len() as u32, ways.len() as u32);
         leaf.flags.set(Flags::SEVERAL, ways.len() > 1);
         for (codes, label, relinks) in ways {
             let mut info = WayInfo { advanced: label.advanced, ..WayInfo::default() };
@@ -222,7 +293,8 @@ impl Memo {
             self.add_way(&codec, &codes, info);
         }
         self.leaves.push(leaf);
-        let (link, place) = (self.leaves.len() as u32 * 2 - 1, self.grow_path(&codec, question, &answer.reads, state));
+        let link = (self.leaves.len() as u32 - 1) << TAG_BITS | leaf.tag();
+        let place = self.grow_path(&codec, question, &answer.reads, state);
         self.links[place] = link;
         Ok(link)
     }
@@ -255,13 +327,13 @@ impl Memo {
                 field.slices(self.bits, if position == 0 && field.width() <= ROOT_BITS { ROOT_BITS } else { TEST_BITS })
             {
                 if self.links[place] == UNKNOWN {
-                    self.links[place] = self.tests.len() as u32 * 2;
+                    self.links[place] = (self.tests.len() as u32) << TAG_BITS;
                     self.tests.push(Test { mask, word, branches: self.links.len() as u32 });
                     self.links.resize(self.links.len() + (1 << mask.count_ones()), UNKNOWN);
                 }
-                let test = self.tests[self.links[place] as usize / 2];
+                let test = self.tests[index(self.links[place])];
                 assert!(
-                    self.links[place] & 1 == 0 && (test.word, test.mask) == (word, mask),
+                    self.links[place] & IS_LEAF == 0 && (test.word, test.mask) == (word, mask),
                     "a step is not repeatable"
                 );
                 place = test.branches as usize + self.bits.gather(state[word as usize], mask) as usize;

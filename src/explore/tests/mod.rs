@@ -28,18 +28,10 @@ fn from_environment(name: &str, default: u64) -> u64 {
 }
 
 fn compiled(text: &str) -> Runtime {
-    struct NoFiles;
-    impl crate::source::Loader for NoFiles {
-        fn load(&mut self, _: &str, _: &str) -> Result<(String, Vec<u8>), String> {
-            Err(String::new())
-        }
-    }
-    let mut sources = crate::source::Sources::default();
-    let root = sources.load("random.conc", text.as_bytes()).unwrap();
-    let analysis = crate::analysis::analyse(&mut sources, &[root], &Default::default(), &mut NoFiles);
-    let errors: Vec<_> = analysis.diagnostics.iter().filter(|it| it.is_error()).map(|it| &it.message).collect();
-    let unit = analysis.unit.unwrap_or_else(|| panic!("{errors:?}"));
-    Runtime::new(crate::compile::compile(&unit, sources, Vec::new()))
+    let sources = [crate::Source::new("random.conc", text)];
+    crate::compile(&sources, &Default::default(), &mut crate::NoImports)
+        .unwrap_or_else(|errors| panic!("{errors}"))
+        .runtime
 }
 
 fn compare(runtime: &Runtime, reference: &Reference<'_>, check: Option<&[Property]>, found: &Exploration) {

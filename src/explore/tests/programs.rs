@@ -57,7 +57,7 @@ const THEMES: &[&[&str]] = &[
         "skip;",
         "while (k > 0) k--;",
     ],
-    &["assert(x + y < 4);", "assert(k != 2);", "k = 2 / (x + y - 3) % 1;", "x = random(2);"],
+    &["assert(x + y < 4);", "assert(k != 2);", "assert(k != 1);", "k = 2 / (x + y - 3) % 1;", "x = random(2);"],
     &["if (x == K) sleep();", "wakeup(K);", "ssend(K, 1 - I);", "k = srecv(ANY);", "x = K;"],
     &["disable_interrupts(); x = (x + 1) % 3; enable_interrupts();", "disable_interrupts();", "enable_interrupts();"],
 ];

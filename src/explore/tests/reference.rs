@@ -181,6 +181,7 @@ impl<'r> Reference<'r> {
         let holds = |function, node: usize| self.nodes[node].machine.clone().holds(function) == Ok(true);
         let (opened, goal) = match claim {
             ClaimKind::Invariant(_) => return false,
+            ClaimKind::Eventually(_) if self.fails_at_start => return true,
             ClaimKind::Eventually(goal) => (self.starts.iter().map(|start| start.target).collect(), goal),
             ClaimKind::LeadsTo(cause, goal) => (self.all(|node| holds(cause, node)), goal),
         };
