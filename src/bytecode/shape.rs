@@ -78,6 +78,10 @@ impl Shapes {
         ShapeId(self.shapes.insert_full(shape).0 as u32)
     }
 
+    pub fn find(&self, shape: Shape) -> Option<ShapeId> {
+        self.shapes.get_index_of(&shape).map(|index| ShapeId(index as u32))
+    }
+
     #[inline]
     pub fn get(&self, id: ShapeId) -> &Shape {
         &self.shapes[id.0 as usize]

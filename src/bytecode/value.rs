@@ -4,6 +4,7 @@ use super::ShapeId;
 
 /// A value. It is small and `Copy`: text is interned, and everything larger lies behind a reference.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[repr(u32)] // A narrower tag has odd bytes after it, which make every copy slow.
 pub enum Value {
     Int(i64),
     Bool(bool),

@@ -8,12 +8,14 @@ use crate::vm::{Effects, Locals, Machine, Object, State};
 /// Work that may still be done. A unit is about one plain step, or copying 64 bytes of a state.
 pub struct Fuel<'a> {
     left: u64,
+    /// It can pass what there was, because the cost of a step is known only afterwards.
+    spent: u64,
     is_interrupted: &'a dyn Fn() -> bool,
 }
 
 impl<'a> Fuel<'a> {
     pub fn new(units: u64, is_interrupted: &'a dyn Fn() -> bool) -> Fuel<'a> {
-        Fuel { left: units, is_interrupted }
+        Fuel { left: units, spent: 0, is_interrupted }
     }
 
     pub fn left(&self) -> u64 {
@@ -22,16 +24,16 @@ impl<'a> Fuel<'a> {
 
     /// None once it has run out.
     pub fn spend(&mut self, units: u64) -> Option<()> {
+        self.spent += units;
         self.left = if (self.is_interrupted)() { 0 } else { self.left.saturating_sub(units) };
         (self.left > 0).then_some(())
     }
 
     /// Does something with no more than `most` of what is left.
     pub fn with_at_most<R>(&mut self, most: u64, act: impl FnOnce(&mut Fuel<'a>) -> R) -> R {
-        let lent = most.min(self.left);
-        let mut part = Fuel::new(lent, self.is_interrupted);
+        let mut part = Fuel::new(most.min(self.left), self.is_interrupted);
         let result = act(&mut part);
-        self.left -= lent - part.left;
+        self.spend(part.spent);
         result
     }
 }

@@ -11,10 +11,12 @@ use crate::vm::{Actor, Effects, Event, Machine, Outcome, Pid, Runtime};
 
 /// A run is searched for a deadlock after this many steps, and again whenever its length has doubled.
 const FIRST_PROBE: u64 = 128;
-/// The fuel of such a search: an eighth of what the run has cost, within these bounds. The upper one is about 64 MiB.
+/// The fuel of such a search: a small part of what the run has cost, within these bounds. The upper one is about 64 MiB.
 const PROBE_FUEL: (u64, u64) = (400, 1_000_000);
 /// The clock is read once in this many steps.
 const CLOCK_STEPS: u64 = 16;
+/// The most steps that the only process that can move takes without the scheduler being asked.
+const STRIDE_STEPS: u64 = 4_096;
 
 pub struct Run<'a> {
     pub machine: Machine<'a>,
@@ -38,6 +40,7 @@ pub struct Run<'a> {
     start_outcome: Option<Outcome>,
     /// For each process, the step at which it last advanced.
     advanced_at: Vec<u64>,
+    next_clock: u64,
     next_probe: u64,
 }
 
@@ -70,6 +73,7 @@ impl<'a> Run<'a> {
             scratch: Effects::default(),
             start_outcome: Some(outcome),
             advanced_at: Vec::new(),
+            next_clock: 0,
             next_probe: FIRST_PROBE,
         }
     }
@@ -89,12 +93,12 @@ impl<'a> Run<'a> {
             if self.steps >= max_steps || self.cost >= max_cost {
                 return End::plain(Ending::StepLimit);
             }
-            if self.steps.is_multiple_of(CLOCK_STEPS)
+            if self.steps >= self.next_clock
                 && let Some(end) = self.take_stock()
             {
                 return end;
             }
-            let outcome = self.step();
+            let outcome = self.step(max_steps - self.steps);
             if let Some(end) = self.observe(outcome) {
                 return end;
             }
@@ -102,18 +106,20 @@ impl<'a> Run<'a> {
     }
 
     #[inline]
-    fn step(&mut self) -> Outcome {
+    fn step(&mut self, steps_left: u64) -> Outcome {
         let Run { machine, actors, effects, scratch, steps, .. } = self;
         let index = self.scheduler.pick(&mut Turn { machine, actors, last: effects, scratch, steps: *steps });
         let actor = actors[index.min(actors.len() - 1)];
-        let outcome = machine.step(actor, &mut self.trail.recording(self.scheduler), effects);
-        self.steps += 1;
+        let most = if actors.len() == 1 { steps_left.min(*steps).clamp(1, STRIDE_STEPS) } else { 1 };
+        let (taken, outcome) = machine.stride(actor, most, &mut self.trail.recording(self.scheduler), effects);
+        self.steps += taken;
+        self.cost += taken / 4;
         if matches!(outcome, Outcome::Unable) {
             // Its guard makes a choice, and this one made it false.
             self.trail.drop_step();
             effects.clear();
         } else {
-            self.trail.end_step(actor);
+            self.trail.end_steps(actor, taken);
         }
         outcome
     }
@@ -149,12 +155,13 @@ impl<'a> Run<'a> {
         if let Some(ending) = options.interruption(began) {
             return Some(End::plain(ending));
         }
+        self.next_clock = self.steps + CLOCK_STEPS;
         if self.steps < self.next_probe {
             return None;
         }
         self.next_probe = 2 * self.steps;
         let (units, is_interrupted) =
-            ((self.cost / 8).clamp(PROBE_FUEL.0, PROBE_FUEL.1), || options.interruption(began).is_some());
+            ((self.cost / 64).clamp(PROBE_FUEL.0, PROBE_FUEL.1), || options.interruption(began).is_some());
         self.probe(&mut Fuel::new(units, &is_interrupted)).or_else(|| {
             (self.scheduler.policy() == Policy::ByPriority).then_some(())?;
             let (spinner, holder) =

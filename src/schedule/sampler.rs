@@ -105,7 +105,7 @@ impl<'a> Sampler<'a> {
             let before = fuel.left();
             match fuel.with_at_most((self.last_probes / 2).min(before / 16), |fuel| run.probe(fuel)) {
                 Some(certain) => end = certain,
-                None => self.last_probes -= before - fuel.left(),
+                None => self.last_probes = self.last_probes.saturating_sub(before - fuel.left()),
             }
         }
         let scenario = &|| run.trail.scenario();

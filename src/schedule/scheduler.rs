@@ -8,7 +8,8 @@ pub trait Scheduler {
     /// A run begins. The same seed should lead to the same choices.
     fn start(&mut self, seed: u64);
 
-    /// Which candidate takes the next step: an index below [`Turn::count`].
+    /// Which candidate takes the next step: an index below [`Turn::count`]. While there is only one, steps may be
+    /// taken without asking.
     fn pick(&mut self, turn: &mut Turn<'_, '_>) -> usize;
 
     /// A choice within a step: a number below `count`, which is at least 2.

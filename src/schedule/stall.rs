@@ -144,6 +144,7 @@ fn search(
     fuel: &mut Fuel<'_>,
     mut admit: impl FnMut(&State, &mut Vec<Actor>) -> bool,
 ) -> Option<()> {
+    fuel.spend(weight(&start.state))?;
     let mut first = start.clone();
     first.state.normalise(start.code(), Locals::Live);
     let mut seen = FxHashSet::from_iter([first.state.clone()]);

@@ -29,16 +29,22 @@ impl Trail {
         self.start_choices = self.choices.len();
     }
 
+    /// The actor has taken this many steps, of which only the last can have made choices.
     #[inline]
-    pub fn end_step(&mut self, actor: Actor) {
+    pub fn end_steps(&mut self, actor: Actor, count: u64) {
         if self.has_room() {
+            self.steps.extend(std::iter::repeat_n((actor, self.choices_before()), count as usize - 1));
             self.steps.push((actor, self.choices.len()));
         }
     }
 
     /// Forgets the choices of a step that could not be taken.
     pub fn drop_step(&mut self) {
-        self.choices.truncate(self.steps.last().map_or(self.start_choices, |step| step.1));
+        self.choices.truncate(self.choices_before());
+    }
+
+    fn choices_before(&self) -> usize {
+        self.steps.last().map_or(self.start_choices, |step| step.1)
     }
 
     #[inline]

@@ -16,7 +16,9 @@ use crate::vm::{Failure, Machine, Outcome, Pid, State, Status, set_up};
 /// It looks at the clock, and whether all are blocked, at intervals that double from the first to the second.
 const POLLS: (Duration, Duration) = (Duration::from_micros(250), Duration::from_millis(10));
 /// Busy-waiting deadlocks are sought after this long, and again whenever the run's time has doubled.
-const FIRST_PROBE: Duration = Duration::from_millis(100);
+const FIRST_PROBE: Duration = Duration::from_millis(200);
+/// After a slow search, the next waits until the run has taken this many times as long.
+const PROBE_SHARE: u32 = 50;
 /// The fuel of such a search, for each millisecond that the run has taken and at most. It adds about a hundredth.
 const PROBE_FUEL: (u64, u64) = (100, 1_000_000);
 
@@ -100,7 +102,8 @@ impl<'s, 'p> Supervisor<'s, 'p> {
                 Ok(memory) => team.release(Some(memory)),
                 Err(end) => return (end, machine),
             }
-            next_probe = if is_due { 2 * elapsed } else { next_probe };
+            next_probe =
+                if is_due { (2 * elapsed).max(PROBE_SHARE * (started.elapsed() - elapsed)) } else { next_probe };
         }
     }
 

@@ -63,18 +63,22 @@ impl Words {
 
     #[inline(always)]
     pub fn unpack(&self, word: u64) -> Value {
-        if is_in_band(word) { self.unpack_tagged(word) } else { Value::Int(word as i64) }
+        if !is_in_band(word) {
+            Value::Int(word as i64)
+        } else if word | 1 == tagged(BOOL, 1) {
+            Value::Bool(word & 1 == 1)
+        } else {
+            self.unpack_rare(word)
+        }
     }
 
-    #[inline]
-    fn unpack_tagged(&self, word: u64) -> Value {
+    fn unpack_rare(&self, word: u64) -> Value {
         let field = |shift: u32, bits: u32| (word >> shift & ((1 << bits) - 1)) as u32;
         if word & REFERENCE != 0 {
             let (home, shape) = (Home(field(SHAPE_BITS + OFFSET_BITS, HOME_BITS)), ShapeId(field(0, SHAPE_BITS)));
             return Value::Ref(Reference { home, offset: field(SHAPE_BITS, OFFSET_BITS), shape });
         }
         match (field(32, 8), field(0, 32)) {
-            (BOOL, truth) => Value::Bool(truth != 0),
             (CHAR, letter) => Value::Char(char::from_u32(letter).unwrap_or_default()),
             (TEXT, text) => Value::Text(TextId(text)),
             (NULL, _) => Value::Null,

@@ -143,7 +143,7 @@ impl<'a, 'p> Worker<'a, 'p> {
             } else if self.steps >= max_steps {
                 team.end_with(End::plain(Ending::StepLimit));
             } else {
-                self.take_step();
+                self.take_steps(max_steps - self.steps);
             }
         }
     }
@@ -170,13 +170,15 @@ impl<'a, 'p> Worker<'a, 'p> {
     }
 
     #[inline(always)]
-    fn take_step(&mut self) {
+    fn take_steps(&mut self, steps_left: u64) {
         let (team, pc) = (self.team, self.process.pc);
         if team.plan.last_steps.is_some() || team.plan.runtime.code.origin(pc).guarded {
             self.take_careful_step();
         } else {
+            let most = steps_left.min(SPIN_CHECK_STEPS - self.steps % SPIN_CHECK_STEPS);
+            self.world.further_steps = most - 1;
             let stop = self.interpreter().step();
-            self.steps += 1;
+            self.steps += most - std::mem::take(&mut self.world.further_steps);
             if self.world.has_news || !matches!(stop, Stop::Paused) {
                 self.conclude(stop);
                 self.sleep_on();

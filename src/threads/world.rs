@@ -56,6 +56,8 @@ pub struct RealWorld<'a, 'p> {
     pub started: Vec<Arc<Seat>>,
     /// Whether it has written since this was last cleared.
     pub has_written: bool,
+    /// How many more steps it may take without stopping.
+    pub further_steps: u64,
 }
 
 impl<'a, 'p> RealWorld<'a, 'p> {
@@ -75,6 +77,7 @@ impl<'a, 'p> RealWorld<'a, 'p> {
             has_crossed_section: false,
             started: Vec::new(),
             has_written: false,
+            further_steps: 0,
         }
     }
 
@@ -259,7 +262,7 @@ impl World for RealWorld<'_, '_> {
         if self.guard.is_some() { self.printed.push_str(text) } else { self.emit(text) }
     }
 
-    #[inline(always)]
+    #[inline]
     fn note(&mut self, process: Pid, event: Event) {
         match event {
             Event::GotInside(_) | Event::LeftSection if self.team.plan.watches_sections => {
@@ -275,6 +278,18 @@ impl World for RealWorld<'_, '_> {
             Event::Started(_, name) => drop(self.started.last().map(|seat| seat.name.set(name))),
             _ => {}
         }
+    }
+
+    #[inline(always)]
+    fn notes_accesses(&self) -> bool {
+        false
+    }
+
+    #[inline(always)]
+    fn goes_straight_on(&mut self) -> bool {
+        let goes_on = self.further_steps > 0 && !self.has_news;
+        self.further_steps -= u64::from(goes_on);
+        goes_on
     }
 
     fn begin_atomic(&mut self) {

@@ -32,6 +32,7 @@ impl Update {
 }
 
 /// Refuses to let another process see a reference into this one's registers.
+#[inline(always)]
 pub(super) fn shareable(value: Value) -> Result<Value, Fault> {
     match value {
         Value::Ref(Reference { home: Home::STACK, .. }) => {
@@ -39,6 +40,11 @@ pub(super) fn shareable(value: Value) -> Result<Value, Fault> {
         }
         _ => Ok(value),
     }
+}
+
+#[inline(always)]
+pub(super) fn stack_cell(stack: &mut [Value], at: Reference) -> Result<&mut Value, Fault> {
+    stack.get_mut(at.offset as usize).ok_or_else(|| Fault::misuse("this refers to a local of a call that has returned"))
 }
 
 impl<W: World> Interpreter<'_, W> {
@@ -94,53 +100,55 @@ impl<W: World> Interpreter<'_, W> {
         self.process.monitors.iter().any(|hold| Home::of(hold.monitor) == at.home && !hold.given_away)
     }
 
-    fn stack_cell(&mut self, at: Reference) -> Result<&mut Value, Fault> {
-        let cell = self.process.registers.get_mut(at.offset as usize);
-        cell.ok_or_else(|| Fault::misuse("this refers to a local of a call that has returned"))
-    }
-
     #[inline(always)]
-    pub(super) fn load(&mut self, from: Value) -> Flow<Value> {
-        let at = self.reference(from, "a reference")?;
-        let Shape::Scalar(scalar) = self.code.shapes.get(at.shape) else { return Ok(from) };
-        if at.home == Home::STACK {
-            return Ok(*self.stack_cell(at)?);
-        }
+    pub(super) fn load_shared(&mut self, at: Reference, scalar: &Scalar) -> Flow<Value> {
         if matches!(scalar, Scalar::FixedReference) {
             return Ok(self.see(at)?);
         }
         if self.is_own(at) {
-            self.note(Event::UsedOwn);
+            self.note_access(|| Event::UsedOwn);
             return Ok(self.see(at)?);
         }
         self.access()?;
         let value = self.see(at)?;
-        self.note(Event::Read(at, value));
+        self.note_access(|| Event::Read(at, value));
         Ok(value)
     }
 
     /// A cell's value, without a step.
     pub(super) fn peek(&mut self, at: Reference) -> Result<Value, Fault> {
-        if at.home == Home::STACK { self.stack_cell(at).copied() } else { self.see(at) }
+        if at.home == Home::STACK { stack_cell(&mut self.process.registers, at).copied() } else { self.see(at) }
     }
 
     /// What this process sees in a shared cell: its own newest write, or else memory.
     #[inline(always)]
+    pub(super) fn newest(&mut self, at: Reference) -> Value {
+        if !W::REAL
+            && !self.process.buffer.is_empty()
+            && let Some(write) = self.process.buffer.iter().rev().find(|write| write.0.is_same_cell(at))
+        {
+            return write.1;
+        }
+        self.world.load(at)
+    }
+
+    #[inline(always)]
     fn see(&mut self, at: Reference) -> Result<Value, Fault> {
-        let buffered = self.process.buffer.iter().rev().find(|write| write.0.is_same_cell(at));
-        match buffered.map_or_else(|| self.world.load(at), |write| write.1) {
+        match self.newest(at) {
             Value::Freed => Err(Fault::UseAfterFree),
             value => Ok(value),
         }
     }
 
-    #[inline(always)]
-    pub(super) fn store(&mut self, at: Value, value: Value) -> Flow<()> {
-        let at = self.reference(at, "a reference")?;
-        if at.home == Home::STACK {
-            *self.stack_cell(at)? = convert(self.code, at.shape, value)?;
-            return Ok(());
+    pub(super) fn store(&mut self, at: Reference, value: Value) -> Flow<()> {
+        if at.home != Home::STACK {
+            return self.store_shared(at, value);
         }
+        Ok(self.initialise(at, convert(self.code, at.shape, value)?)?)
+    }
+
+    #[inline(always)]
+    pub(super) fn store_shared(&mut self, at: Reference, value: Value) -> Flow<()> {
         let is_own = self.is_own(at);
         if !is_own {
             self.access()?;
@@ -150,22 +158,31 @@ impl<W: World> Interpreter<'_, W> {
             self.see(at)?;
         }
         if is_own {
-            self.note(Event::UsedOwn);
-        } else if !W::REAL && self.code.settings.memory == Memory::Tso && self.process.atomic_depth == 0 {
-            self.buffer(at, value);
-            return Ok(());
+            self.note_access(|| Event::UsedOwn);
+            self.world.store(at, value);
         } else {
+            self.write(at, value);
+        }
+        Ok(())
+    }
+
+    /// Writes a value that fits its cell, to memory or to the store buffer.
+    #[inline(always)]
+    pub(super) fn write(&mut self, at: Reference, value: Value) {
+        if !W::REAL && self.code.settings.memory == Memory::Tso {
+            if self.process.atomic_depth == 0 {
+                return self.buffer(at, value);
+            }
             self.drain_buffer();
-            self.note(Event::Wrote(at, value));
         }
         self.world.store(at, value);
-        Ok(())
+        self.note_access(|| Event::Wrote(at, value));
     }
 
     /// Writes a variable that nobody else can see yet.
     pub(super) fn initialise(&mut self, at: Reference, value: Value) -> Result<(), Fault> {
         if at.home == Home::STACK {
-            *self.stack_cell(at)? = value;
+            *stack_cell(&mut self.process.registers, at)? = value;
         } else {
             self.world.store(at, shareable(value)?);
         }
@@ -184,7 +201,7 @@ impl<W: World> Interpreter<'_, W> {
         let at = self.reference(at, "a variable")?;
         if at.home == Home::STACK {
             let code = self.code;
-            let cell = self.stack_cell(at)?;
+            let cell = stack_cell(&mut self.process.registers, at)?;
             return Ok(std::mem::replace(cell, update.apply(code, at.shape, *cell)?));
         }
         if let Update::Swap(new) | Update::CompareAndSwap { new, .. } = update {

@@ -95,7 +95,7 @@ pub fn equal(code: &Code, left: Value, right: Value) -> bool {
 }
 
 /// The value that a cell of this shape holds after `value` is stored in it.
-#[inline]
+#[inline(always)]
 pub fn convert(code: &Code, shape: ShapeId, value: Value) -> Result<Value, Fault> {
     match (code.shapes.get(shape), value) {
         (Shape::Scalar(Scalar::Int), Value::Int(_)) | (Shape::Scalar(Scalar::Bool), Value::Bool(_)) => Ok(value),

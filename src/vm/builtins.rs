@@ -127,8 +127,8 @@ impl<W: World> Interpreter<'_, W> {
         self.note(Event::Synchronised);
         self.atomically(|this| {
             (0..args.count as usize).try_for_each(|at| {
-                let target = this.values(args)[at];
-                let item = this.next_item(this.reference(target, "a variable")?)?;
+                let target = this.reference(this.values(args)[at], "a variable")?;
+                let item = this.next_item(target)?;
                 this.store(target, item)
             })
         })

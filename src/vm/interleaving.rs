@@ -82,6 +82,21 @@ pub fn step(
     world.settle_all(outcome)
 }
 
+/// Takes up to `most` steps of a process that is sure to be able, and gives their number. It stops after the first that
+/// does more than read and write. The effects are those of that step, without its reads and writes.
+pub(super) fn stride(
+    runtime: &Runtime,
+    state: &mut State,
+    (pid, most): (Pid, u64),
+    chooser: &mut dyn Chooser,
+    effects: &mut Effects,
+) -> (u64, Outcome) {
+    let mut world = Interleaving::new(runtime, state, chooser, effects);
+    (world.further_steps, world.notes_accesses) = (most - 1, false);
+    let outcome = world.run(pid, |interpreter| interpreter.step());
+    (most - std::mem::take(&mut world.further_steps), world.settle_all(outcome))
+}
+
 /// Whether another process has the one processor to itself.
 pub fn is_held_off(code: &Code, store: &mut impl Store, actor: Actor) -> bool {
     let can_be = code.settings.cpus == Cpus::One && code.features.interrupts;
@@ -132,13 +147,27 @@ struct Interleaving<'a, S: Store> {
     running: Pid,
     pace: Pace,
     allocated: usize,
+    /// How many more steps the process may take without stopping.
+    further_steps: u64,
+    notes_accesses: bool,
 }
 
 impl<'a, S: Store> Interleaving<'a, S> {
     #[inline]
     fn new(runtime: &'a Runtime, store: &'a mut S, chooser: &'a mut dyn Chooser, effects: &'a mut Effects) -> Self {
         let (woken, pace) = (VecDeque::new(), Pace::default());
-        Interleaving { runtime, store, chooser, effects, woken, running: Pid::MAIN, pace, allocated: 0 }
+        Interleaving {
+            runtime,
+            store,
+            chooser,
+            effects,
+            woken,
+            running: Pid::MAIN,
+            pace,
+            allocated: 0,
+            further_steps: 0,
+            notes_accesses: true,
+        }
     }
 
     #[inline]
@@ -200,12 +229,12 @@ impl<'a, S: Store> Interleaving<'a, S> {
 }
 
 impl<S: Store> World for Interleaving<'_, S> {
-    #[inline]
+    #[inline(always)]
     fn load(&mut self, at: Reference) -> Value {
         self.store.cell(at)
     }
 
-    #[inline]
+    #[inline(always)]
     fn store(&mut self, at: Reference, value: Value) {
         self.store.set_cell(at, value);
     }
@@ -268,5 +297,17 @@ impl<S: Store> World for Interleaving<'_, S> {
     #[inline]
     fn note(&mut self, process: Pid, event: Event) {
         self.effects.note(process, event);
+    }
+
+    #[inline(always)]
+    fn notes_accesses(&self) -> bool {
+        self.notes_accesses
+    }
+
+    #[inline(always)]
+    fn goes_straight_on(&mut self) -> bool {
+        let goes_on = self.further_steps > 0 && self.allocated == 0 && self.effects.events.is_empty();
+        self.further_steps -= u64::from(goes_on);
+        goes_on
     }
 }

@@ -7,13 +7,13 @@ use std::sync::Arc;
 
 use super::access::shareable;
 use super::arithmetic::{self, convert};
-use super::limits::{
-    CHOICES_BEFORE_PAUSE, MAX_CALL_DEPTH, MAX_DEPTH_BETWEEN_STEPS, MAX_STACK_CELLS, MAX_STEP_WORK, WORK_BEFORE_PAUSE,
-};
-use super::process::Frame;
+use super::limits::{CHOICES_BEFORE_PAUSE, MAX_DEPTH_BETWEEN_STEPS, MAX_STEP_WORK, WORK_BEFORE_PAUSE};
 use super::{Event, Fault, Pid, Process, Role, Runtime, Status, Wait, World};
-use crate::bytecode::{Args, BinaryOp, Code, Dest, Home, Instruction, Operand, Reference, Shape, Value};
+use crate::bytecode::{Args, Code, Dest, Home, Instruction, LoopInfo, Operand, Reference, Shape, Value};
 use crate::settings::Atomicity;
+
+/// After a step with more loop turns and calls than this, the next never follows at once, so a run can be stopped.
+const LIGHT_WORK: u64 = 64;
 
 /// Why the interpreter stopped.
 #[derive(Debug)]
@@ -42,6 +42,8 @@ pub(super) type Flow<T> = Result<T, Stop>;
 pub struct Pace {
     /// The loops that have turned since the action.
     turned: Vec<(Pid, u32)>,
+    /// The first of them is kept apart, so that most steps allocate nothing.
+    first_turned: Option<(Pid, u32)>,
     pub(super) work: u64,
     combinations: u64,
     pub(super) printed: usize,
@@ -51,7 +53,17 @@ impl Pace {
     #[inline]
     pub fn reset(&mut self) {
         self.turned.clear();
-        (self.work, self.combinations, self.printed) = (0, 0, 0);
+        (self.first_turned, self.work, self.combinations, self.printed) = (None, 0, 0, 0);
+    }
+
+    #[inline(always)]
+    fn has_turned(&self, place: (Pid, u32)) -> bool {
+        self.first_turned.is_some_and(|first| first == place || self.turned.contains(&place))
+    }
+
+    #[inline(always)]
+    fn note_turn(&mut self, place: (Pid, u32)) {
+        if self.first_turned.is_some() { self.turned.push(place) } else { self.first_turned = Some(place) }
     }
 }
 
@@ -65,7 +77,7 @@ pub struct Interpreter<'a, W: World> {
     /// The step has had its action.
     begun: bool,
     /// That action is the start of a statement, whose own synchronisation operation is yet to come.
-    statement_open: bool,
+    pub(super) statement_open: bool,
     /// What the outermost call returned.
     pub(super) result: Value,
 }
@@ -105,7 +117,7 @@ impl<'a, W: World> Interpreter<'a, W> {
 
     fn run(&mut self) -> Stop {
         let stop = loop {
-            if let Err(stop) = self.execute() {
+            if let Err(stop) = self.execute_common().and_then(|()| self.execute_rare()) {
                 break stop;
             }
         };
@@ -117,59 +129,14 @@ impl<'a, W: World> Interpreter<'a, W> {
         stop
     }
 
-    #[inline(always)]
-    fn execute(&mut self) -> Flow<()> {
-        let code = self.code;
-        match code.instructions[self.process.pc as usize] {
+    /// Kept out of line so that the main loop stays small.
+    #[inline(never)]
+    fn execute_rare(&mut self) -> Flow<()> {
+        match self.code.instructions[self.process.pc as usize] {
             Instruction::Step => {
                 self.act()?;
                 self.statement_open = true;
             }
-            Instruction::Move { to, from } => self.set(to, self.get(from)),
-            Instruction::Convert { to, from, shape } => self.set(to, convert(code, shape, self.get(from))?),
-            Instruction::Unary { op, to, from } => self.set(to, arithmetic::unary(code, op, self.get(from))?),
-            Instruction::Binary { op, to, left, right } => self.set(to, self.binary(op, left, right)?),
-            Instruction::Jump { target } => return self.go_to(target.0),
-            Instruction::JumpIf { when, condition, target } if self.get(condition).is_true() == when => {
-                return self.go_to(target.0);
-            }
-            Instruction::JumpIfCompare { when, op, left, right, target }
-                if self.binary(op, left, right)?.is_true() == when =>
-            {
-                return self.go_to(target.0);
-            }
-            Instruction::JumpIfUntimed { target } if !W::REAL => return self.go_to(target.0),
-            Instruction::JumpIf { .. } | Instruction::JumpIfCompare { .. } | Instruction::JumpIfUntimed { .. } => {}
-            Instruction::LoopStart => self.note_loop(Event::LoopStarted),
-            Instruction::LoopTurn { info, target } => {
-                self.turn(info)?;
-                return self.go_to(target.0);
-            }
-            Instruction::Call { function, args, .. } => return self.call(function, args),
-            Instruction::Return { value } => return self.give_back(self.get(value)),
-            Instruction::LocalAddress { to, register, shape } => {
-                self.set(to, Value::Ref(Reference { home: Home::STACK, offset: self.process.base + register, shape }));
-            }
-            Instruction::Element { to, array, index } => {
-                let element = self.element(self.get(array), self.get(index))?;
-                self.set(to, Value::Ref(element));
-            }
-            Instruction::FieldOf { to, object, name } => self.set(to, Value::Ref(self.field(self.get(object), name)?)),
-            Instruction::Load { to, from } => {
-                let value = self.load(self.get(from))?;
-                self.set(to, value);
-            }
-            Instruction::Store { at, value } => self.store(self.get(at), self.get(value))?,
-            rare => self.execute_rare(rare)?,
-        }
-        self.process.pc += 1;
-        Ok(())
-    }
-
-    /// Kept out of line so that the loop above stays small.
-    #[inline(never)]
-    fn execute_rare(&mut self, instruction: Instruction) -> Flow<()> {
-        match instruction {
             Instruction::Initialise { at, value } => {
                 let at = self.reference(self.get(at), "a variable")?;
                 self.initialise(at, convert(self.code, at.shape, self.get(value))?)?;
@@ -211,6 +178,7 @@ impl<'a, W: World> Interpreter<'a, W> {
             Instruction::Reap => self.world.reap(self.pid),
             _ => unreachable!("the main loop runs the common instructions"),
         }
+        self.process.pc += 1;
         Ok(())
     }
 
@@ -232,22 +200,16 @@ impl<'a, W: World> Interpreter<'a, W> {
     }
 
     #[inline(always)]
-    fn go_to(&mut self, pc: u32) -> Flow<()> {
-        self.process.pc = pc;
-        Ok(())
-    }
-
-    #[inline(always)]
-    fn binary(&self, op: BinaryOp, left: Operand, right: Operand) -> Result<Value, Fault> {
-        match (self.get(left), self.get(right)) {
-            (Value::Int(a), Value::Int(b)) if let Some(result) = arithmetic::on_integers(op, a, b) => Ok(result),
-            (left, right) => arithmetic::binary(self.code, op, left, right),
-        }
-    }
-
-    #[inline(always)]
     pub(super) fn note(&mut self, event: Event) {
         self.world.note(self.pid, event);
+    }
+
+    /// Notes a read or a write, if anybody cares.
+    #[inline(always)]
+    pub(super) fn note_access(&mut self, event: impl FnOnce() -> Event) {
+        if self.world.notes_accesses() {
+            self.note(event());
+        }
     }
 
     /// Ends the step here if that is wanted and it has had its action. Otherwise it has had it now.
@@ -255,6 +217,21 @@ impl<'a, W: World> Interpreter<'a, W> {
     fn pause_if(&mut self, wanted: bool) -> Flow<()> {
         if wanted && self.begun && self.process.atomic_depth == 0 {
             return Err(Stop::Paused);
+        }
+        self.begun = true;
+        Ok(())
+    }
+
+    /// Ends the step here if it has had its action. The next can always be taken, so it follows at once if the world
+    /// has nothing to see to in between.
+    #[inline(always)]
+    fn divide(&mut self) -> Flow<()> {
+        if self.begun && self.process.atomic_depth == 0 {
+            if self.pace.work > LIGHT_WORK || self.is_deep() || !self.world.goes_straight_on() {
+                return Err(Stop::Paused);
+            }
+            self.pace.reset();
+            self.statement_open = false;
         }
         self.begun = true;
         Ok(())
@@ -271,7 +248,7 @@ impl<'a, W: World> Interpreter<'a, W> {
     /// A read or a write of shared data.
     #[inline(always)]
     pub(super) fn access(&mut self) -> Flow<()> {
-        if self.code.settings.atomicity == Atomicity::Access { self.pause_if(true) } else { Ok(()) }
+        if self.code.settings.atomicity == Atomicity::Access { self.divide() } else { Ok(()) }
     }
 
     /// An operation that is a step, which it shares with the start of its statement.
@@ -364,7 +341,7 @@ impl<'a, W: World> Interpreter<'a, W> {
     }
 
     #[inline(always)]
-    fn spend_work(&mut self) -> Flow<()> {
+    pub(super) fn spend_work(&mut self) -> Flow<()> {
         self.pace.work += 1;
         if self.pace.work <= WORK_BEFORE_PAUSE {
             self.begun = true;
@@ -378,13 +355,14 @@ impl<'a, W: World> Interpreter<'a, W> {
     }
 
     #[inline(always)]
-    fn turn(&mut self, info: u32) -> Flow<()> {
-        let info = self.code.loops[info as usize];
+    pub(super) fn turn(&mut self, info: LoopInfo) -> Flow<()> {
         // Real threads need no interleaving points, only to be stopped now and then.
         if !W::REAL && !info.counted && self.process.atomic_depth == 0 && !self.is_deep() {
             let this = (self.pid, self.process.pc);
-            self.pause_if(self.pace.turned.contains(&this))?;
-            self.pace.turned.push(this);
+            if self.pace.has_turned(this) {
+                self.divide()?;
+            }
+            self.pace.note_turn(this);
         }
         self.spend_work()?;
         if info.endless && self.process.role.sections.is_empty() {
@@ -396,43 +374,9 @@ impl<'a, W: World> Interpreter<'a, W> {
         Ok(())
     }
 
-    fn note_loop(&mut self, event: fn(u8) -> Event) {
+    pub(super) fn note_loop(&mut self, event: fn(u8) -> Event) {
         let depth = self.process.frames().map(|frame| self.code.origin(frame.pc).holding_loops);
         self.note(event(depth.fold(0, u8::saturating_add)));
-    }
-
-    fn call(&mut self, function: u32, args: Args) -> Flow<()> {
-        self.spend_work()?;
-        let function = &self.code.functions[function as usize];
-        let process = &mut *self.process;
-        let base = process.registers.len();
-        if process.callers.len() >= MAX_CALL_DEPTH {
-            return Err(Fault::Limit("the recursion seems endless: too many calls deep", MAX_CALL_DEPTH as u64).into());
-        }
-        if base + function.registers as usize > MAX_STACK_CELLS {
-            return Err(Fault::Limit("the calls' locals take too many cells", MAX_STACK_CELLS as u64).into());
-        }
-        let first = (process.base + args.first) as usize;
-        process.registers.extend_from_within(first..first + args.count as usize);
-        process.registers.resize(base + function.registers as usize, Value::ZERO);
-        process.callers.push(Frame { pc: process.pc, base: process.base });
-        (process.pc, process.base) = (function.code.start, base as u32);
-        Ok(())
-    }
-
-    fn give_back(&mut self, value: Value) -> Flow<()> {
-        let Some(caller) = self.process.callers.pop() else {
-            self.result = value;
-            self.process.pc = self.code.function_at(self.process.pc).code.end - 1;
-            self.end();
-            return Err(Stop::Parked);
-        };
-        self.process.registers.truncate(self.process.base as usize);
-        (self.process.pc, self.process.base, self.statement_open) = (caller.pc + 1, caller.base, false);
-        if let Instruction::Call { to, .. } = self.code.instructions[caller.pc as usize] {
-            self.set(to, value);
-        }
-        Ok(())
     }
 
     /// Ends the process, or leaves that to its last drain.

@@ -1,6 +1,6 @@
 //! A run in progress: a plain state, the processes' names, and who can move.
 
-use super::interleaving::boot;
+use super::interleaving::{boot, stride};
 use super::journal::Journal;
 use super::limits::MAX_HEAP_CELLS;
 use super::{
@@ -8,6 +8,7 @@ use super::{
     evaluate, is_held_off, step,
 };
 use crate::bytecode::Code;
+use crate::settings::Memory;
 
 /// Garbage is left alone until the heap has this many objects, so that in short runs each keeps its number.
 const FIRST_COLLECTION: usize = 1 << 16;
@@ -77,6 +78,27 @@ impl<'r> Machine<'r> {
             step(self.runtime, &mut self.state, actor, chooser, effects)
         };
         self.after_step(outcome, effects)
+    }
+
+    /// Takes up to `most` steps of the only actor that can move, for as long as it is sure to stay the only one, and
+    /// gives their number. All but the last only read and write, and the effects may leave out those.
+    #[inline]
+    pub fn stride(
+        &mut self,
+        actor: Actor,
+        most: u64,
+        chooser: &mut dyn Chooser,
+        effects: &mut Effects,
+    ) -> (u64, Outcome) {
+        let (code, pid) = (self.code(), actor.pid());
+        let is_plain =
+            most > 1 && code.claims.is_empty() && code.settings.memory == Memory::Sc && !self.is_guarded(pid);
+        if !is_plain || self.state.all_processes().any(|(other, it)| other != pid && it.status == Status::Running) {
+            return (1, self.step(actor, chooser, effects));
+        }
+        effects.clear();
+        let (steps, outcome) = stride(self.runtime, &mut self.state, (pid, most), chooser, effects);
+        (steps, self.after_step(outcome, effects))
     }
 
     /// What a step would do, without taking it. Interrupts and invariants play no part.

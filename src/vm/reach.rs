@@ -6,6 +6,7 @@ use std::sync::Arc;
 use parking_lot::Mutex;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::shortcut::{Shortcut, shortcuts};
 use super::{Role, arithmetic};
 use crate::bytecode::{Args, Code, Field, Instruction, Operand, Value};
 
@@ -22,12 +23,13 @@ type Known = BTreeMap<u32, Value>;
 pub struct Runtime {
     pub code: Code,
     pub(super) plain_role: Arc<Role>,
+    pub(super) shortcuts: Vec<Shortcut>,
     sections: Mutex<FxHashMap<Call, Vec<u32>>>,
 }
 
 impl Runtime {
     pub fn new(code: Code) -> Runtime {
-        Runtime { code, plain_role: Arc::default(), sections: Mutex::default() }
+        Runtime { shortcuts: shortcuts(&code), code, plain_role: Arc::default(), sections: Mutex::default() }
     }
 
     /// The critical sections that a process can reach by itself.

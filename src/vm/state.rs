@@ -39,8 +39,12 @@ impl State {
         self.process(Pid::MAIN).is_some_and(Process::has_ended)
     }
 
+    #[inline(always)]
     pub fn cells(&self, home: Home) -> &[Value] {
-        home.object().map_or(&self.globals, |object| self.heap[object.0 as usize].cells())
+        match home.object() {
+            Some(object) => self.heap[object.0 as usize].cells(),
+            None => &self.globals,
+        }
     }
 
     /// Brings the state to the one form that it shares with all that differ from it only in dead locals, in garbage,
@@ -124,14 +128,17 @@ fn grown<T: Default>(items: &mut Vec<T>, pid: Pid) -> &mut T {
 }
 
 impl Store for State {
-    #[inline]
+    #[inline(always)]
     fn cell(&mut self, at: Reference) -> Value {
         self.cells(at.home)[at.offset as usize]
     }
 
-    #[inline]
+    #[inline(always)]
     fn set_cell(&mut self, at: Reference, value: Value) {
-        let cells = at.home.object().map_or(&mut self.globals[..], |object| self.heap[object.0 as usize].cells_mut());
+        let cells = match at.home.object() {
+            Some(object) => self.heap[object.0 as usize].cells_mut(),
+            None => &mut self.globals,
+        };
         cells[at.offset as usize] = value;
     }
 

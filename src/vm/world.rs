@@ -36,6 +36,12 @@ pub trait World {
     fn print(&mut self, text: &str);
     fn note(&mut self, process: Pid, event: Event);
 
+    /// Whether plain reads and writes are to be noted.
+    fn notes_accesses(&self) -> bool;
+
+    /// A step has ended. Whether the same process takes another without stopping, which the world then counts.
+    fn goes_straight_on(&mut self) -> bool;
+
     /// The outermost atomic action begins, or goes on after a `suspend`.
     fn begin_atomic(&mut self) {}
     fn end_atomic(&mut self) {}

@@ -1,0 +1,242 @@
+//! The commonest instructions, decoded ahead for the main loop.
+//!
+//! Most are for operands that turn out to be integers or truth values. Where one is anything else, or the result is a
+//! fault, the shortcut does nothing and the instruction itself runs.
+
+use super::arithmetic::on_integers;
+use crate::bytecode::{
+    Args, BinaryOp, Code, Home, Instruction, LoopInfo, Operand, Reference, Scalar, Shape, ShapeId, Value,
+};
+
+/// `right` is a register, or the number itself.
+#[derive(Clone, Copy, Debug)]
+pub struct Sum<Right> {
+    to: u32,
+    left: u32,
+    right: Right,
+    /// If the next instruction only copies the result, that is done too: this is where to, and `next` is past it.
+    copy: u32,
+    next: u32,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Test<Right> {
+    left: u32,
+    right: Right,
+    /// Whether it jumps on less, on equal and on greater, from the lowest bit up.
+    jumps: u32,
+    target: u32,
+}
+
+/// An element of a top-level array.
+#[derive(Clone, Copy, Debug)]
+pub struct Element {
+    to: u32,
+    index: u32,
+    first: i32,
+    length: u32,
+    /// Of the first element.
+    offset: u32,
+    shape: ShapeId,
+}
+
+/// A top-level variable, or whatever a register refers to, if that is one.
+#[derive(Clone, Copy, Debug)]
+pub enum Place {
+    Global { offset: u32, shape: ShapeId },
+    Through(u32),
+}
+
+impl Place {
+    #[inline(always)]
+    pub fn find(&self, registers: &[Value]) -> Option<Reference> {
+        match *self {
+            Place::Global { offset, shape } => Some(Reference { home: Home::GLOBALS, offset, shape }),
+            Place::Through(register) => match registers[register as usize] {
+                Value::Ref(Reference { home: Home::GLOBALS, offset, shape }) => {
+                    Some(Reference { home: Home::GLOBALS, offset, shape })
+                }
+                _ => None,
+            },
+        }
+    }
+}
+
+/// The shapes of the cells that hold an integer or a truth value as it is, if the program has any.
+#[derive(Clone, Copy, Debug)]
+pub struct Plain {
+    pub int: ShapeId,
+    pub bool: ShapeId,
+}
+
+#[derive(Clone, Copy, Debug)]
+#[repr(u32)]
+pub enum Shortcut {
+    None,
+    Copy { to: u32, from: u32 },
+    Add(Sum<u32>),
+    AddNumber(Sum<i32>),
+    Subtract(Sum<u32>),
+    SubtractNumber(Sum<i32>),
+    Multiply(Sum<u32>),
+    MultiplyNumber(Sum<i32>),
+    DivideNumber(Sum<i32>),
+    RemainderNumber(Sum<i32>),
+    Compare(Test<u32>),
+    CompareNumber(Test<i32>),
+    Element(Element),
+    Load { to: u32, from: Place, plain: Plain },
+    Store { at: Place, value: Operand, plain: Plain },
+    JumpIf { when: bool, condition: u32, target: u32 },
+    Jump(u32),
+    LoopTurn { info: LoopInfo, target: u32 },
+    Call { function: u32, args: Args },
+    Return(u32),
+}
+
+/// One for each instruction.
+pub fn shortcuts(code: &Code) -> Vec<Shortcut> {
+    (0..code.instructions.len() as u32).map(|pc| shortcut(code, pc).unwrap_or(Shortcut::None)).collect()
+}
+
+fn shortcut(code: &Code, pc: u32) -> Option<Shortcut> {
+    use BinaryOp::*;
+    let number = |constant: u32| match code.constants[constant as usize] {
+        Value::Int(number) => i32::try_from(number).ok(),
+        _ => None,
+    };
+    let place = |operand: Operand| match operand {
+        Operand::Register(register) => Some(Place::Through(register)),
+        Operand::Constant(constant) => match code.constants[constant as usize] {
+            Value::Ref(Reference { home: Home::GLOBALS, offset, shape }) => Some(Place::Global { offset, shape }),
+            _ => None,
+        },
+    };
+    let shape_of = |scalar| code.shapes.find(Shape::Scalar(scalar)).unwrap_or(ShapeId(u32::MAX));
+    let plain = || Plain { int: shape_of(Scalar::Int), bool: shape_of(Scalar::Bool) };
+    match code.instructions[pc as usize] {
+        Instruction::Jump { target } => Some(Shortcut::Jump(target.0)),
+        Instruction::JumpIf { when, condition: Operand::Register(condition), target } => {
+            Some(Shortcut::JumpIf { when, condition, target: target.0 })
+        }
+        Instruction::LoopTurn { info, target } => {
+            Some(Shortcut::LoopTurn { info: code.loops[info as usize], target: target.0 })
+        }
+        Instruction::Call { function, args, .. } => Some(Shortcut::Call { function, args }),
+        Instruction::Return { value: Operand::Register(register) } => Some(Shortcut::Return(register)),
+        Instruction::Load { to, from } => Some(Shortcut::Load { to: to.0, from: place(from)?, plain: plain() }),
+        Instruction::Store { at, value } => Some(Shortcut::Store { at: place(at)?, value, plain: plain() }),
+        Instruction::Element { to, array, index: Operand::Register(index) } => {
+            let Place::Global { offset, shape } = place(array)? else { return None };
+            let Shape::Array { first, length, element, stride: 1 } = *code.shapes.get(shape) else { return None };
+            Some(Shortcut::Element(Element {
+                to: to.0,
+                index,
+                first: first.try_into().ok()?,
+                length,
+                offset,
+                shape: element,
+            }))
+        }
+        Instruction::Binary { op, to, left, right } => {
+            let (left, right) = match (left, right) {
+                (Operand::Register(left), _) => (left, right),
+                (_, Operand::Register(right)) if matches!(op, Add | Multiply) => (right, left),
+                _ => return None,
+            };
+            let copied = copy_at(code, pc + 1).filter(|&(_, from)| from == to.0);
+            let (to, (copy, next)) = (to.0, copied.map_or((to.0, pc + 1), |(copy, _)| (copy, pc + 2)));
+            let with_number = |constant| Some(Sum { to, left, right: number(constant)?, copy, next });
+            Some(match (op, right) {
+                (Add, Operand::Register(right)) => Shortcut::Add(Sum { to, left, right, copy, next }),
+                (Subtract, Operand::Register(right)) => Shortcut::Subtract(Sum { to, left, right, copy, next }),
+                (Multiply, Operand::Register(right)) => Shortcut::Multiply(Sum { to, left, right, copy, next }),
+                (Add, Operand::Constant(right)) => Shortcut::AddNumber(with_number(right)?),
+                (Subtract, Operand::Constant(right)) => Shortcut::SubtractNumber(with_number(right)?),
+                (Multiply, Operand::Constant(right)) => Shortcut::MultiplyNumber(with_number(right)?),
+                (Divide, Operand::Constant(right)) => Shortcut::DivideNumber(with_number(right)?),
+                (Remainder, Operand::Constant(right)) => Shortcut::RemainderNumber(with_number(right)?),
+                _ => return None,
+            })
+        }
+        Instruction::JumpIfCompare { when, op, left: Operand::Register(left), right, target } => {
+            let jumps_on = |left: i64| u32::from(on_integers(op, left, 1) == Some(Value::Bool(when))) << left;
+            let (jumps, target) = ((0..3).map(jumps_on).sum(), target.0);
+            Some(match right {
+                Operand::Register(right) => Shortcut::Compare(Test { left, right, jumps, target }),
+                Operand::Constant(right) => {
+                    Shortcut::CompareNumber(Test { left, right: number(right)?, jumps, target })
+                }
+            })
+        }
+        _ => copy_at(code, pc).map(|(to, from)| Shortcut::Copy { to, from }),
+    }
+}
+
+/// To which register and from which, if the instruction copies an integer unchanged.
+fn copy_at(code: &Code, pc: u32) -> Option<(u32, u32)> {
+    let keeps_integers = |shape: ShapeId| *code.shapes.get(shape) == Shape::Scalar(Scalar::Int);
+    match code.instructions[pc as usize] {
+        Instruction::Move { to, from: Operand::Register(from) } => Some((to.0, from)),
+        Instruction::Convert { to, from: Operand::Register(from), shape } if keeps_integers(shape) => {
+            Some((to.0, from))
+        }
+        _ => None,
+    }
+}
+
+/// A register, or a number.
+pub trait Source: Copy {
+    fn integer(self, registers: &[Value]) -> Option<i64>;
+}
+
+impl Source for u32 {
+    #[inline(always)]
+    fn integer(self, registers: &[Value]) -> Option<i64> {
+        if let Value::Int(number) = registers[self as usize] { Some(number) } else { None }
+    }
+}
+
+impl Source for i32 {
+    #[inline(always)]
+    fn integer(self, _: &[Value]) -> Option<i64> {
+        Some(self.into())
+    }
+}
+
+impl<Right: Source> Sum<Right> {
+    #[inline(always)]
+    pub fn take(&self, op: BinaryOp, registers: &mut [Value]) -> Option<u32> {
+        let result = on_integers(op, self.left.integer(registers)?, self.right.integer(registers)?)?;
+        (registers[self.to as usize], registers[self.copy as usize]) = (result, result);
+        Some(self.next)
+    }
+}
+
+impl<Right: Source> Test<Right> {
+    #[inline(always)]
+    pub fn take(&self, registers: &[Value], pc: u32) -> Option<u32> {
+        let order = self.left.integer(registers)?.cmp(&self.right.integer(registers)?);
+        Some(branch(self.jumps >> (order as i32 + 1) & 1 == 1, self.target, pc))
+    }
+}
+
+impl Element {
+    #[inline(always)]
+    pub fn take(&self, registers: &mut [Value], pc: u32) -> Option<u32> {
+        let place = self.index.integer(registers)?.checked_sub(self.first.into())?;
+        let offset = self.offset + u32::try_from(place).ok().filter(|&place| place < self.length)?;
+        registers[self.to as usize] = Value::Ref(Reference { home: Home::GLOBALS, offset, shape: self.shape });
+        Some(pc + 1)
+    }
+}
+
+#[inline(always)]
+pub fn branch(jumps: bool, target: u32, pc: u32) -> u32 {
+    if jumps {
+        // Without this the choice is made with no branch, and then nothing after it can be predicted.
+        std::hint::cold_path();
+        return target;
+    }
+    pc + 1
+}
