@@ -18,7 +18,7 @@ pub mod stdlib;
 #[cfg(test)]
 mod tests;
 mod types;
-mod walk;
+pub mod walk;
 
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::source::{FileId, Loader, Sources, Span};

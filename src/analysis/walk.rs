@@ -24,6 +24,18 @@ impl<'a> Node<'a> {
         self.children(&mut |child| child.walk(each));
     }
 
+    /// Calls `enter` on this node, and goes on below it if that says so.
+    pub fn descend(self, enter: &mut dyn FnMut(Node<'a>) -> bool) {
+        if enter(self) {
+            self.children(&mut |child| child.descend(enter));
+        }
+    }
+
+    /// Whether this node, or any below it, passes the test.
+    pub fn any(self, test: &mut dyn FnMut(Node<'a>) -> bool) -> bool {
+        self.find(&mut |node| test(node).then_some(())).is_some()
+    }
+
     /// The first thing that `find` makes of this node or of one below it.
     pub fn find<T>(self, find: &mut dyn FnMut(Node<'a>) -> Option<T>) -> Option<T> {
         let mut found = find(self);
@@ -84,13 +96,19 @@ pub fn find<'a, T>(stmts: &'a [Stmt], find: &mut dyn FnMut(Node<'a>) -> Option<T
 }
 
 /// The variable or field that a place is, or is an element of.
-pub fn without_indices(mut place: &Place) -> &Place {
+pub fn without_indices(place: &Place) -> &Place {
+    root(place).0
+}
+
+/// That variable or field, and how many indices lead from it to the place.
+pub fn root(mut place: &Place) -> (&Place, usize) {
+    let mut indices = 0;
     while let Place::Index(array, _) = place
         && let ExprKind::Read(whole) = &array.kind
     {
-        place = whole;
+        (place, indices) = (whole, indices + 1);
     }
-    place
+    (place, indices)
 }
 
 /// Whether a constant condition is true.
@@ -198,7 +216,7 @@ fn expr_children<'a>(expr: &'a Expr, each: &mut dyn FnMut(Node<'a>)) {
     }
 }
 
-fn place_children<'a>(place: &'a Place, each: &mut dyn FnMut(Node<'a>)) {
+pub fn place_children<'a>(place: &'a Place, each: &mut dyn FnMut(Node<'a>)) {
     match place {
         Place::Global(_) | Place::Local(_) => {}
         Place::Index(array, index) => {

@@ -6,7 +6,6 @@ mod expressions;
 mod operations;
 mod statements;
 mod usage;
-mod walk;
 
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;

@@ -1,10 +1,8 @@
 //! Compiles statements.
 
 use super::builder::{Builder, Enclosing};
-use super::walk::{self, Node};
-use crate::analysis::ir::{
-    BinaryOp, Expr, ExprKind, Initialiser, Literal, Loop, Operation, Place, Stmt, StmtKind, Type,
-};
+use crate::analysis::ir::{BinaryOp, Expr, ExprKind, Initialiser, Loop, Operation, Place, Stmt, StmtKind, Type};
+use crate::analysis::walk::{self, Node, truth};
 use crate::bytecode::{Instruction, LoopInfo, Operand, Target, Value};
 
 impl<'a> Builder<'_, 'a> {
@@ -154,7 +152,7 @@ impl<'a> Builder<'_, 'a> {
     }
 
     pub fn declare(&mut self, place: &Place, initialiser: Option<&'a Initialiser>) {
-        if initialiser.is_some_and(|it| walk::values(it).into_iter().any(|value| self.may_touch_shared(value))) {
+        if initialiser.is_some_and(|it| values(it).into_iter().any(|value| self.may_touch_shared(value))) {
             self.step();
         }
         if let Place::Local(local) = *place {
@@ -162,7 +160,7 @@ impl<'a> Builder<'_, 'a> {
             if let Some(to) = self.register_of(local) {
                 let shape = self.shape_of(local);
                 self.scoped(|this| {
-                    let from = match initialiser.and_then(|it| walk::values(it).first().copied()) {
+                    let from = match initialiser.and_then(|it| values(it).first().copied()) {
                         Some(value) => this.value(value),
                         None => this.constant(this.compiler.code.shapes.default_at(shape, 0)),
                     };
@@ -188,12 +186,9 @@ impl<'a> Builder<'_, 'a> {
             Place::Global(global) => &unit.globals[global.0].ty,
             Place::Local(local) => &self.function.locals[local.0].ty,
             Place::Field(_, name) => {
-                let mut made = Vec::new();
-                walk::walk_all(&self.function.body, &mut |node| {
-                    if let Node::Expr(Expr { kind: ExprKind::NewRecord(class), .. }) = node {
-                        made.push(&unit.classes[class.0]);
-                    }
-                    made.is_empty()
+                let made = walk::find(&self.function.body, &mut |node| match node {
+                    Node::Expr(Expr { kind: ExprKind::NewRecord(class), .. }) => Some(&unit.classes[class.0]),
+                    _ => None,
                 });
                 let mut fields = made.into_iter().chain(&unit.classes).flat_map(|class| &class.fields);
                 fields.find(|field| field.name == *name).map_or(&Type::Any, |field| &field.ty)
@@ -216,7 +211,7 @@ impl<'a> Builder<'_, 'a> {
                 self.count(first_index, last, |this, index| this.initialise_element(at, index, element, initialiser));
             }
             _ => {
-                if let Some(value) = walk::values(initialiser).first() {
+                if let Some(value) = values(initialiser).first() {
                     let value = self.value(value);
                     self.emit(Instruction::Initialise { at, value });
                 }
@@ -249,10 +244,10 @@ impl<'a> Builder<'_, 'a> {
 
     /// Whether an initialiser may do more than local work, which makes its declaration an assignment.
     pub fn may_touch_shared(&self, expression: &'a Expr) -> bool {
-        walk::any(Node::Expr(expression), &mut |node| match node {
+        Node::Expr(expression).any(&mut |node| match node {
             Node::Expr(Expr { kind: ExprKind::Call(..), .. }) => true,
             Node::Expr(Expr { kind: ExprKind::Operation(operation, _), .. }) => !is_local(*operation),
-            _ => walk::place_of(node).is_some_and(|place| match walk::root(place) {
+            _ => node.place().is_some_and(|place| match walk::root(place) {
                 (Place::Local(local), indices) => {
                     let in_place = indices == 0 || matches!(self.function.locals[local.0].ty, Type::Array { .. });
                     !in_place || self.compiler.usage.is_shared((self.source, *local))
@@ -270,12 +265,10 @@ fn is_local(operation: Operation) -> bool {
         || matches!(operation, NewQueue | NewStack | NewChannel)
 }
 
-/// A constant condition's truth.
-fn truth(condition: &Expr) -> Option<bool> {
-    match condition.kind {
-        ExprKind::Literal(Literal::Bool(truth)) => Some(truth),
-        ExprKind::Literal(Literal::Int(number)) => Some(number != 0),
-        _ => None,
+fn values(initialiser: &Initialiser) -> Vec<&Expr> {
+    match initialiser {
+        Initialiser::Each(value) => vec![value],
+        Initialiser::List(items) => items.iter().flat_map(values).collect(),
     }
 }
 

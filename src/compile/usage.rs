@@ -2,11 +2,11 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::walk::{self, Node};
 use crate::analysis::ir::{
     Branch, BranchBody, ClaimKind, Expr, ExprKind, FunctionId, GlobalId, LocalId, Operation, Place, Stmt, StmtKind,
     Type, Unit,
 };
+use crate::analysis::walk::{self, Node};
 use crate::bytecode::Scalar;
 
 type Local = (FunctionId, LocalId);
@@ -70,7 +70,7 @@ impl Usage {
         usage.reaches_mark = usage.with_callers(usage.reaches_mark.clone());
         usage.find_single_runs(unit);
         let reading_fields = usage.with_callers(functions_with(unit, |node| {
-            matches!(walk::place_of(node), Some(Place::Field(..) | Place::Deref(_)))
+            matches!(node.place(), Some(Place::Field(..) | Place::Deref(_)))
         }));
         usage.claims_read_fields = unit.claims.iter().any(|claim| match claim.kind {
             ClaimKind::Invariant(only) | ClaimKind::Eventually(only) => reading_fields.contains(&only),
@@ -107,7 +107,7 @@ impl Usage {
         let is_cobegin = |node: Node<'_>| matches!(node, Node::Stmt(Stmt { kind: StmtKind::Cobegin(_), .. }));
         let starting = self.with_callers(functions_with(unit, is_cobegin));
         for function in &unit.functions {
-            walk::walk_all(&function.body, &mut |node| {
+            walk::walk(&function.body, &mut |node| {
                 if let Node::Stmt(Stmt { kind: StmtKind::Cobegin(branches), .. }) = node {
                     for branch in branches {
                         match &branch.body {
@@ -116,12 +116,11 @@ impl Usage {
                                 let mut starts = |node: Node<'_>| {
                                     is_cobegin(node) || callee_of(node).is_some_and(|it| starting.contains(&it))
                                 };
-                                self.nested_branches |= body.iter().any(|it| walk::any(Node::Stmt(it), &mut starts));
+                                self.nested_branches |= body.iter().any(|it| Node::Stmt(it).any(&mut starts));
                             }
                         }
                     }
                 }
-                true
             });
         }
         self.nested_branches |= !started.is_disjoint(&starting);
@@ -175,10 +174,11 @@ impl Usage {
     /// Whether the statements hold a critical mark, directly or through calls.
     pub fn hold_critical_mark(&self, statements: &[Stmt]) -> bool {
         let mut found = false;
-        walk::walk_all(statements, &mut |node| {
+        let mut enter = |node: Node<'_>| {
             found |= is_critical(node) || callee_of(node).is_some_and(|callee| self.reaches_mark.contains(&callee));
             !found && !matches!(node, Node::Stmt(Stmt { kind: StmtKind::Cobegin(_), .. }))
-        });
+        };
+        statements.iter().for_each(|statement| Node::Stmt(statement).descend(&mut enter));
         found
     }
 }
@@ -196,7 +196,7 @@ fn callee_of(node: Node<'_>) -> Option<FunctionId> {
 
 fn functions_with(unit: &Unit, mut test: impl FnMut(Node<'_>) -> bool) -> FxHashSet<FunctionId> {
     let mut passes =
-        |id: &FunctionId| unit.functions[id.0].body.iter().any(|statement| walk::any(Node::Stmt(statement), &mut test));
+        |id: &FunctionId| unit.functions[id.0].body.iter().any(|statement| Node::Stmt(statement).any(&mut test));
     (0..unit.functions.len()).map(FunctionId).filter(&mut passes).collect()
 }
 
@@ -204,16 +204,13 @@ fn functions_with(unit: &Unit, mut test: impl FnMut(Node<'_>) -> bool) -> FxHash
 pub fn free_locals(body: &[Stmt]) -> Vec<LocalId> {
     let mut used = indexmap::IndexSet::new();
     let mut own = FxHashSet::default();
-    walk::walk_all(body, &mut |node| {
-        match (node, walk::place_of(node)) {
-            (Node::Stmt(_), Some(Place::Local(local))) => drop(own.insert(*local)),
-            (_, Some(Place::Local(local))) => drop(used.insert(*local)),
-            (Node::Stmt(Stmt { kind: StmtKind::Cobegin(branches), .. }), _) => {
-                own.extend(branches.iter().flat_map(|branch| &branch.quantifiers).map(|range| range.local));
-            }
-            _ => {}
+    walk::walk(body, &mut |node| match (node, node.place()) {
+        (Node::Stmt(Stmt { kind: StmtKind::Declare(Place::Local(local), _), .. }), _) => drop(own.insert(*local)),
+        (_, Some(Place::Local(local))) => drop(used.insert(*local)),
+        (Node::Stmt(Stmt { kind: StmtKind::Cobegin(branches), .. }), _) => {
+            own.extend(branches.iter().flat_map(|branch| &branch.quantifiers).map(|range| range.local));
         }
-        true
+        _ => {}
     });
     used.into_iter().filter(|local| !own.contains(local)).collect()
 }
@@ -253,7 +250,7 @@ impl Scan<'_> {
     }
 
     fn children(&mut self, node: Node<'_>, fate: Fate) {
-        walk::children(node).into_iter().for_each(|child| self.node(child, fate));
+        node.children(&mut |child| self.node(child, fate));
     }
 
     fn branch(&mut self, branch: &Branch) {
@@ -313,7 +310,7 @@ impl Scan<'_> {
 
     /// A place is read, or referred to.
     fn place(&mut self, place: &Place, fate: Fate, is_address: bool) {
-        walk::operands(place).into_iter().for_each(|operand| self.expression(operand, Fate::Used));
+        walk::place_children(place, &mut |operand| self.node(operand, Fate::Used));
         let (root, indices) = walk::root(place);
         let function = &self.unit.functions[self.function.0];
         match root {

@@ -29,6 +29,7 @@ pub struct Task<'a> {
     pub watch: &'a Watch<'a>,
     pub jobs: usize,
     pub max_states: Option<u64>,
+    pub salvages: bool,
 }
 
 #[derive(Default)]
@@ -83,6 +84,9 @@ impl Examination {
         self.sighted = task.properties.iter().copied().filter(|&property| search.has_sighted(property)).collect();
         if self.exploration.cut_short.is_some() {
             task.watch.be_patient();
+            if !task.salvages {
+                return Ok(());
+            }
         }
         self.exploration.finals = distinct_finals(&search)?;
         if task.properties.contains(&Property::Determinism) && self.exploration.finals.len() > 1 {

@@ -45,8 +45,16 @@ pub fn explore(runtime: &Runtime, options: &ExploreOptions) -> Exploration {
     let (opening, watch) = (plan::opening(runtime), Watch::new(options));
     let mut plan = Plan::new(runtime, &set, options.reduce, &opening);
     let first_plan = plan.clone();
-    let (jobs, max_states) = (options.jobs.max(1), options.max_states);
-    let task = Task { opening: &opening, properties: &properties, plan: &first_plan, watch: &watch, jobs, max_states };
+    let (jobs, max_states, salvages) = (options.jobs.max(1), options.max_states, options.salvages);
+    let task = Task {
+        opening: &opening,
+        properties: &properties,
+        plan: &first_plan,
+        watch: &watch,
+        jobs,
+        max_states,
+        salvages,
+    };
 
     let mut result = loop {
         match examine(Task { plan: &plan, ..task }) {
@@ -105,7 +113,7 @@ fn sample(task: Task<'_>, set: &PropertySet, result: &mut Examination) {
     };
     let wanted: Vec<Property> =
         set.iter().map(|it| it.0).filter(|&it| is_wanted(it) && !result.violations.has(it)).collect();
-    if wanted.is_empty() {
+    if wanted.is_empty() || !task.salvages {
         return;
     }
     let runtime = task.opening.runtime;

@@ -41,6 +41,8 @@ pub struct ExploreOptions {
     pub stop: Arc<AtomicBool>,
     /// Called a few times a second while a search goes on.
     pub on_progress: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
+    /// Whether a search that is cut short goes on to sampled runs and to the graph of its first states.
+    pub(crate) salvages: bool,
 }
 
 impl Default for ExploreOptions {
@@ -54,6 +56,7 @@ impl Default for ExploreOptions {
             max_time: None,
             stop: Arc::default(),
             on_progress: None,
+            salvages: true,
         }
     }
 }

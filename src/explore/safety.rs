@@ -47,7 +47,7 @@ pub fn trace(
         let violation = match (property, &search.sightings.clash, &race[..]) {
             (Property::Assertions, ..) => failure(&search, &mut tracer)?,
             (Property::MutualExclusion, Some(sighting), _) => {
-                let (scenario, state) = tracer.to_state(sighting)?;
+                let (scenario, state) = tracer.run_to(sighting)?;
                 tracer
                     .expander()
                     .clash(&state)
@@ -56,7 +56,7 @@ pub fn trace(
             (Property::Determinism, _, [one, other]) => {
                 let mut run_to = |index| {
                     let (ending, source) = search.sightings.endings.get_index(index).expect("endings are only added");
-                    tracer.to_ending(ending, source.as_ref())
+                    tracer.run_to_ending(ending, source.as_ref())
                 };
                 Some(Violation { scenario: run_to(one.0)?, cause: Cause::Race(run_to(other.0)?) })
             }
@@ -71,10 +71,10 @@ fn failure(search: &Search<'_>, tracer: &mut Tracer<'_, '_>) -> Result<Option<Vi
     let scenario = match (&search.failed_start, &search.sightings.invalid, &search.sightings.failing) {
         (Some(start), ..) => start.clone(),
         (_, Some(invalid), failing) if failing.as_ref().is_none_or(|failing| invalid.0 <= failing.0) => {
-            tracer.to_state(invalid)?.0
+            tracer.run_to(invalid)?.0
         }
         (_, _, Some(failing)) => {
-            let (mut scenario, state) = tracer.to_state(failing)?;
+            let (mut scenario, state) = tracer.run_to(failing)?;
             scenario.moves.extend(Stepper(search.space).failing_move(&state)?);
             scenario
         }

@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::packed::{Codec, Key, Part};
 use crate::bytecode::{Code, Home, Reference, Shape, Value};
-use crate::vm::{Machine, Object, Process};
+use crate::vm::{Machine, Object, Pid, Process};
 
 /// Fewer values than this are not growth, however late they came.
 const LEAST_GROWTH: usize = 8;
@@ -19,7 +19,8 @@ pub fn census(codec: &Codec) -> Vec<usize> {
 /// Each part that varies, with its number of values, most first.
 pub fn largest_parts(codec: &Codec, opening: &Machine<'_>) -> Vec<(String, u64)> {
     let names = Names::new(codec, opening);
-    let varying = codec.dictionaries().filter(|(_, parts)| parts.len() > 1);
+    // The first process's port only counts its branches, and its place says as much.
+    let varying = codec.dictionaries().filter(|(key, parts)| parts.len() > 1 && *key != Key::Port(Pid::MAIN));
     let mut parts: Vec<_> = varying.map(|(key, parts)| (names.of(key, &parts[1]), parts.len() as u64)).collect();
     parts.sort_by(|one, other| (other.1, &one.0).cmp(&(one.1, &other.0)));
     parts
@@ -137,7 +138,7 @@ impl<'a> Names<'a> {
             Key::Object(object) if !self.codec.is_loose(object) => self.cell(Home::of(object), 0),
             Key::Object(_) => "the objects made as it runs".to_owned(),
             Key::HeapLength => "the number of objects".to_owned(),
-            Key::Port(pid) => format!("the mailbox and branches of {}", process(pid)),
+            Key::Port(pid) => format!("the mailbox of {}", process(pid)),
             Key::Kernel => "the input, crashes and interrupts".to_owned(),
         }
     }

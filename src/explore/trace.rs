@@ -21,13 +21,13 @@ impl<'a, 's> Tracer<'a, 's> {
     }
 
     /// The run that ends in this state.
-    pub fn to_state(&mut self, sighting: &Sighting) -> Result<Reached, Halt> {
+    pub fn run_to(&mut self, sighting: &Sighting) -> Result<Reached, Halt> {
         let chain = self.chain_to(sighting)?;
         self.follow(&chain, false)
     }
 
     /// The run that has its outcome in this state, which it comes to from `source`.
-    pub fn to_ending(&mut self, ending: &[u64], source: Option<&Sighting>) -> Result<Scenario, Halt> {
+    pub fn run_to_ending(&mut self, ending: &[u64], source: Option<&Sighting>) -> Result<Scenario, Halt> {
         let mut chain = source.map(|source| self.chain_to(source)).transpose()?.unwrap_or_default();
         chain.push(trimmed(ending));
         Ok(self.follow(&chain, true)?.0)

@@ -173,6 +173,7 @@ fn property(runtime: &Runtime, finding: &Finding, case: Option<&Case>) -> Value 
     let Some(violation) = &finding.violation else { return with(head, json!({"bound": finding.bound})) };
     let (mut shown, mut other, mut aftermath) = (&violation.scenario, None, &[][..]);
     match &violation.cause {
+        _ if let Some(own) = &finding.own_scenario => shown = own,
         Cause::Deadlock { aftermath: steps, .. } => aftermath = steps,
         Cause::Race(second) if case.is_some_and(|case| case.scenario == *second) => {
             (shown, other) = (second, Some(shown))

@@ -57,7 +57,7 @@ impl Job<'_> {
         if !is_settled(found) || found.states > SMALL_STATES {
             return Vec::new();
         }
-        let options = ExploreOptions { jobs: 1, max_states: Some(RETRY_STATES), ..options };
+        let options = ExploreOptions { jobs: 1, max_states: Some(RETRY_STATES), salvages: false, ..options };
         let deadline = Instant::now() + PATIENCE;
         let alternatives = flips::alternatives(&self.program.runtime.code, found);
         let retries =

@@ -14,6 +14,25 @@ pub struct Lasso {
     pub cycle: Vec<Hop>,
 }
 
+/// Which runs are fair.
+#[derive(Clone, Copy)]
+pub struct Rule {
+    pub fairness: Fairness,
+    /// A process that rests is not due to move.
+    pub may_rest: bool,
+}
+
+impl Rule {
+    fn due(self, facts: &Facts) -> Mask {
+        facts.able & !if self.may_rest { facts.rests } else { 0 }
+    }
+
+    /// Those that are due, and that disabled interrupts do not keep from moving.
+    pub fn due_now(self, facts: &Facts) -> Mask {
+        self.due(facts) & !facts.held_off
+    }
+}
+
 /// What fairness asks about a set of states and edges that a run goes round for ever.
 #[derive(Clone, Copy)]
 struct Tally {
@@ -61,8 +80,7 @@ impl Tally {
 /// The fair runs that stay within a part of the graph.
 pub struct FairRuns<'g> {
     graph: &'g Graph,
-    fairness: Fairness,
-    may_rest: bool,
+    rule: Rule,
     /// For each label, whether its edges are in the part.
     labels: Vec<bool>,
     /// For each node, the number from 1 of the set that a fair run can go round, or 0.
@@ -71,20 +89,20 @@ pub struct FairRuns<'g> {
 }
 
 impl<'g> FairRuns<'g> {
-    /// `nodes` and `labels` say what is in the part. With `may_rest`, a process that rests is not due to move.
+    /// `nodes` and `labels` say what is in the part.
     pub fn find(
         graph: &'g Graph,
         watch: &Watch<'_>,
-        (fairness, may_rest): (Fairness, bool),
+        rule: Rule,
         nodes: &[bool],
         labels: Vec<bool>,
     ) -> Result<FairRuns<'g>, Limit> {
-        let mut runs =
-            FairRuns { graph, fairness, may_rest, labels: labels.clone(), sets: vec![0; nodes.len()], found: 0 };
+        let mut runs = FairRuns { graph, rule, labels: labels.clone(), sets: vec![0; nodes.len()], found: 0 };
         let (mut components, mut doubtful) = (Components::new(graph, watch)?, Vec::new());
         let (kept, keeps) =
             (graph.nodes().filter(|&node| nodes[node as usize]), |edge: Edge| labels[edge.label as usize]);
-        components.each(kept.clone(), keeps, |it| {
+        let may_loop = labels.contains(&true);
+        components.each(kept.clone().filter(|_| may_loop), keeps, |it| {
             if it.is_cyclic {
                 doubtful.extend(runs.judge(it.nodes, |node| it.contains(node)));
             }
@@ -108,13 +126,9 @@ impl<'g> FairRuns<'g> {
         Ok(runs)
     }
 
-    fn due(&self, facts: &Facts) -> Mask {
-        facts.able & !if self.may_rest { facts.rests } else { 0 }
-    }
-
     /// Whether a fair run can stay in this state without a step.
     fn can_last(&self, facts: &Facts) -> bool {
-        let is_idle = self.due(facts) & !facts.held_off == 0 && facts.buffers == 0;
+        let is_idle = self.rule.due_now(facts) == 0 && facts.buffers == 0;
         is_idle && !facts.flags.has(Flags::OPEN) && !facts.flags.has(Flags::INVALID)
     }
 
@@ -122,20 +136,20 @@ impl<'g> FairRuns<'g> {
     fn judge(&mut self, nodes: &[Node], contains: impl Fn(Node) -> bool) -> Option<Vec<Node>> {
         let (graph, mut tally) = (self.graph, Tally::EMPTY);
         for node in graph.fetching(nodes) {
-            tally.add_state(graph.facts(node), self.due(graph.facts(node)));
+            tally.add_state(graph.facts(node), self.rule.due(graph.facts(node)));
             let inner =
                 graph.edges(node).iter().filter(|edge| self.labels[edge.label as usize] && contains(edge.target));
             inner.for_each(|&edge| tally.add_edge(graph.label(edge)));
         }
-        match tally.neglected(self.fairness) {
+        match tally.neglected(self.rule.fairness) {
             _ if tally.undrained() != 0 => None,
             0 => {
                 self.found += 1;
                 nodes.iter().for_each(|&node| self.sets[node as usize] = self.found);
                 None
             }
-            neglected if self.fairness == Fairness::Strong && neglected & tally.always_due == 0 => {
-                Some(nodes.iter().copied().filter(|&node| self.due(graph.facts(node)) & neglected == 0).collect())
+            neglected if self.rule.fairness == Fairness::Strong && neglected & tally.always_due == 0 => {
+                Some(nodes.iter().copied().filter(|&node| self.rule.due(graph.facts(node)) & neglected == 0).collect())
             }
             _ => None,
         }
@@ -180,20 +194,20 @@ impl<'g> FairRuns<'g> {
             let whole = [&out[..], &back[..]].concat();
             let mut tally = Tally::EMPTY;
             for &hop in &whole {
-                tally.add_state(graph.facts(hop.0), self.due(graph.facts(hop.0)));
+                tally.add_state(graph.facts(hop.0), self.rule.due(graph.facts(hop.0)));
                 tally.add_edge(graph.label(graph.edge(hop)));
             }
             let lowest = |mask: Mask| mask & mask.wrapping_neg();
-            let process = lowest(tally.neglected(self.fairness));
+            let process = lowest(tally.neglected(self.rule.fairness));
             let buffer = if process == 0 { lowest(tally.undrained()) } else { 0 };
             if process | buffer == 0 {
                 return Some(whole);
             }
             let meets = |edge: Edge| {
-                let (label, is_excused) = (graph.label(edge), self.due(graph.facts(edge.target)) & process == 0);
+                let (label, is_excused) = (graph.label(edge), self.rule.due(graph.facts(edge.target)) & process == 0);
                 label.moved() & process != 0
                     || label.drained & buffer != 0
-                    || (process != 0 && self.fairness == Fairness::Weak && is_excused)
+                    || (process != 0 && self.rule.fairness == Fairness::Weak && is_excused)
                     || !graph.facts(edge.target).buffers & buffer != 0
             };
             out.extend(graph.hops_from(end, |_, edge| inner(edge).then(|| meets(edge).into()), |(_, met)| met == 1)?);
@@ -218,7 +232,13 @@ mod tests {
         let graph = Graph::made_up(vec![node(0), node(1), (Facts::default(), Vec::new())]);
         let options = ExploreOptions::default();
         let labels = graph.labels_where(|_| true);
-        let runs = FairRuns::find(&graph, &Watch::new(&options), (fairness, false), &[true, true, false], labels);
+        let runs = FairRuns::find(
+            &graph,
+            &Watch::new(&options),
+            Rule { fairness, may_rest: false },
+            &[true, true, false],
+            labels,
+        );
         runs.unwrap().nearest().map(|lasso| lasso.cycle.len())
     }
 

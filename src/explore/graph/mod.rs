@@ -4,14 +4,16 @@ mod build;
 mod components;
 mod fairness;
 mod paths;
+mod pruning;
 
 pub use build::build;
 pub use components::Components;
-pub use fairness::{FairRuns, Lasso};
+pub use fairness::{FairRuns, Lasso, Rule};
 pub use paths::Path;
 
 use std::ops::Range;
 
+use super::Limit;
 use super::packed::{Pages, Zeroable, prefetch};
 use super::steps::{Facts, Label};
 
@@ -45,6 +47,17 @@ pub struct Graph {
 }
 
 impl Graph {
+    /// A bare graph of these edges, each with its source.
+    fn of_edges(nodes: usize, mut list: Vec<(Node, Edge)>) -> Result<Graph, Limit> {
+        let (mut vertices, mut edges) = (Pages::<Vertex>::zeroed(nodes)?, Pages::zeroed(list.len())?);
+        list.sort_by_key(|&(source, _)| source);
+        for (index, &(source, edge)) in list.iter().enumerate().rev() {
+            let vertex = &mut vertices[source as usize];
+            (vertex.first_edge, vertex.edges, edges[index]) = (index as u32, vertex.edges + 1, edge);
+        }
+        Ok(Graph { vertices, edges, facts: Vec::new(), labels: Vec::new(), starts: Vec::new() })
+    }
+
     pub fn nodes(&self) -> Range<Node> {
         0..self.vertices.len() as Node
     }
@@ -99,19 +112,16 @@ impl Graph {
 impl Graph {
     /// A made-up graph that starts at node 0: each node's facts, and its edges with their labels.
     pub fn made_up(nodes: Vec<(Facts, Vec<(Node, Label)>)>) -> Graph {
-        let edge_count = nodes.iter().map(|node| node.1.len()).sum();
-        let (vertices, edges) = (Pages::zeroed(nodes.len()).unwrap(), Pages::zeroed(edge_count).unwrap());
-        let starts = vec![Edge { target: 0, label: 0 }];
-        let mut graph = Graph { vertices, edges, facts: Vec::new(), labels: vec![Label::default()], starts };
-        for (node, (facts, edges)) in nodes.into_iter().enumerate() {
-            let first_edge = graph.labels.len() as u32 - 1;
-            graph.vertices[node] = Vertex { first_edge, edges: edges.len() as u32, facts: node as u32 };
-            graph.facts.push(facts);
-            for (target, label) in edges {
-                graph.edges[graph.labels.len() - 1] = Edge { target, label: graph.labels.len() as u32 };
-                graph.labels.push(label);
+        let (mut facts, mut labels, mut edges) = (Vec::new(), vec![Label::default()], Vec::new());
+        for (source, node) in (0..).zip(nodes) {
+            facts.push(node.0);
+            for (target, label) in node.1 {
+                edges.push((source, Edge { target, label: labels.len() as u32 }));
+                labels.push(label);
             }
         }
-        graph
+        let mut bare = Graph::of_edges(facts.len(), edges).unwrap();
+        (0..).zip(bare.vertices.iter_mut()).for_each(|(node, vertex)| vertex.facts = node);
+        Graph { facts, labels, starts: vec![Edge { target: 0, label: 0 }], ..bare }
     }
 }

@@ -13,7 +13,7 @@ use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::Limit;
-use super::graph::{FairRuns, Graph, Lasso, Node, Path};
+use super::graph::{FairRuns, Graph, Lasso, Node, Path, Rule};
 use super::search::Search;
 use super::steps::{Facts, Flags, Halt, Label, Mask, Stepper, members};
 use super::threads::on_threads;
@@ -48,9 +48,14 @@ impl<'a> Judge<'a, '_> {
         nodes: &[bool],
         keeps: impl Fn(&Label) -> bool,
     ) -> Result<FairRuns<'a>, Limit> {
+        let watch = self.search.space.watch;
+        let labels = self.graph.labels_on_loops(self.graph.labels_where(keeps), watch)?;
+        FairRuns::find(self.graph, watch, self.rule(property), nodes, labels)
+    }
+
+    fn rule(&self, property: Property) -> Rule {
         let settings = self.code().settings;
-        let rule = (settings.fairness, property.allows_endless_rest(settings.criteria));
-        FairRuns::find(self.graph, self.search.space.watch, rule, nodes, self.graph.labels_where(keeps))
+        Rule { fairness: settings.fairness, may_rest: property.allows_endless_rest(settings.criteria) }
     }
 
     /// Does the work for each process on all threads, and gives the results in order up to the first that `is_last`.

@@ -14,6 +14,10 @@ pub struct Label {
     /// The sections that somebody got inside.
     pub entered: Vec<u32>,
     phases: Vec<(Pid, PhaseChange)>,
+    /// Each process whose own state changes, with that state's numbers before and after.
+    pub shifts: Vec<(Pid, u32, u32)>,
+    /// Objects may be renumbered afterwards, which changes those numbers again.
+    pub relinks: bool,
     pub output: String,
     /// With this edge, every process but daemons has ended.
     pub finishes: bool,

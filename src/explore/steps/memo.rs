@@ -282,11 +282,16 @@ impl Memo {
         leaf.facts = self.facts.insert_full(facts_for(self.questions[question], &answer)).0 as u32;
         (leaf.first, leaf.ways) = (self.ways.len() as u32, ways.len() as u32);
         leaf.flags.set(Flags::SEVERAL, ways.len() > 1);
-        for (codes, label, relinks) in ways {
+        for (codes, mut label, relinks) in ways {
             let mut info = WayInfo { advanced: label.advanced, ..WayInfo::default() };
             info.flags.set(Flags::RELINKS, relinks);
             info.flags.set(Flags::FINISHES, label.finishes);
             if space.plan.builds_graph {
+                let shift = |&(key, code): &(Key, u32)| match key {
+                    Key::Process(pid) => Some((pid, codec.field(key)?.get(self.bits, state), code)),
+                    _ => None,
+                };
+                (label.shifts, label.relinks) = (codes.iter().filter_map(shift).collect(), relinks);
                 info.label = space.labels.lock().insert_full(label).0 as u32;
             }
             leaf.flags |= info.flags;

@@ -1,0 +1,79 @@
+//! Cheap ways to rule out most of a graph before looking for loops in it, which is slow: it jumps about in memory.
+
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+
+use super::{Components, Edge, Graph};
+use crate::explore::Limit;
+use crate::explore::steps::{Facts, bit};
+use crate::explore::watch::Watch;
+use crate::vm::Pid;
+
+/// A sweep costs about a tenth of a search for loops, so after this many it has stopped paying.
+const MAX_SWEEPS: usize = 16;
+
+impl Graph {
+    /// Of the labels that are kept, those whose edges can be on a loop: there, each process comes back to its own state.
+    pub fn labels_on_loops(&self, mut kept: Vec<bool>, watch: &Watch<'_>) -> Result<Vec<bool>, Limit> {
+        if self.labels.iter().any(|label| label.relinks) {
+            return Ok(kept);
+        }
+        let mut own_states = IndexSet::<(Pid, u32), FxBuildHasher>::default();
+        let mut shifts = Vec::new();
+        for (label, index) in self.labels.iter().zip(0..).filter(|&(_, index)| kept[index as usize]) {
+            for &(pid, from, to) in &label.shifts {
+                let [from, target] = [from, to].map(|code| own_states.insert_full((pid, code)).0 as u32);
+                shifts.push((from, Edge { target, label: index }));
+            }
+        }
+        let projection = Graph::of_edges(own_states.len(), shifts)?;
+        Components::new(&projection, watch)?.each(
+            projection.nodes(),
+            |_| true,
+            |component| {
+                let edges = component.nodes.iter().flat_map(|&node| projection.edges(node));
+                edges
+                    .filter(|edge| !component.contains(edge.target))
+                    .for_each(|edge| kept[edge.label as usize] = false);
+            },
+        )?;
+        Ok(kept)
+    }
+
+    /// For up to eight processes at once, a bit each: the nodes from which the edges kept for that process lead to one
+    /// where fairness to it is met, by its step or by its not being due. A fair loop lies among these.
+    /// None if that takes too long to find.
+    pub fn nodes_fair_to(
+        &self,
+        processes: &[(Pid, Vec<bool>)],
+        is_due: impl Fn(&Facts, Pid) -> bool,
+        keeps: impl Fn(&Facts, Pid) -> bool,
+        watch: &Watch<'_>,
+    ) -> Result<Option<Vec<u8>>, Limit> {
+        let bits = |test: &dyn Fn(Pid, &[bool]) -> bool| {
+            processes.iter().rev().fold(0u8, |bits, (pid, labels)| bits << 1 | u8::from(test(*pid, labels)))
+        };
+        let of_facts = |facts| (bits(&|pid, _| keeps(facts, pid)), bits(&|pid, _| !is_due(facts, pid)));
+        let of_label =
+            |index: usize| (bits(&|_, kept| kept[index]), bits(&|pid, _| self.labels[index].moved() == bit(pid)));
+        let facts: Vec<(u8, u8)> = self.facts.iter().map(of_facts).collect();
+        let labels: Vec<(u8, u8)> = (0..self.labels.len()).map(of_label).collect();
+        let mut fair = vec![0u8; self.nodes().len()];
+        for _ in 0..MAX_SWEEPS {
+            watch.check()?;
+            let mut changed = false;
+            for node in self.nodes().rev() {
+                let (kept, excused) = facts[self.facts_index(node)];
+                let onward = self.edges(node).iter().fold(excused, |onward, edge| {
+                    let (kept, moves) = labels[edge.label as usize];
+                    onward | kept & (moves | fair[edge.target as usize])
+                });
+                changed |= std::mem::replace(&mut fair[node as usize], kept & onward) != kept & onward;
+            }
+            if !changed {
+                return Ok(Some(fair));
+            }
+        }
+        Ok(None)
+    }
+}
