@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::analysis::{self, Analysis};
+use crate::analysis::{self, Analysis, NameUse};
 use crate::diagnostic::{self, Diagnostic, ErrorFormat};
 use crate::settings::{SettingError, Settings};
 use crate::source::{ImportError, Loader, Sources};
@@ -40,8 +40,8 @@ pub struct CompileOptions {
     pub(crate) settings: Vec<(String, String)>,
     /// The program will not be run, so a library in which nothing runs is no error.
     pub(crate) check_only: bool,
-    /// If given, `option` lines count only in the files at these positions.
-    pub(crate) trusted_options: Option<Vec<usize>>,
+    /// The last file is a teacher's harness, and those before it are a submission.
+    pub(crate) ends_with_harness: bool,
 }
 
 impl CompileOptions {
@@ -157,7 +157,17 @@ pub fn compile(
     options: &CompileOptions,
     loader: &mut (dyn Loader + Send),
 ) -> Result<Program, Diagnostics> {
-    on_deep_stack(|| compile_here(files, options, loader))
+    compile_for_editor(files, options, loader).0
+}
+
+/// Also tells what each name stands for, even in a program that has errors.
+pub(crate) fn compile_for_editor(
+    files: &[Source],
+    options: &CompileOptions,
+    loader: &mut (dyn Loader + Send),
+) -> (Result<Program, Diagnostics>, Vec<NameUse>) {
+    let mut uses = Vec::new();
+    (on_deep_stack(|| compile_here(files, options, loader, &mut uses)), uses)
 }
 
 /// Runs work that recurses over a program's tree, whatever stack the caller has.
@@ -169,7 +179,12 @@ pub(crate) fn on_deep_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
     })
 }
 
-fn compile_here(files: &[Source], options: &CompileOptions, loader: &mut dyn Loader) -> Result<Program, Diagnostics> {
+fn compile_here(
+    files: &[Source],
+    options: &CompileOptions,
+    loader: &mut dyn Loader,
+    names: &mut Vec<NameUse>,
+) -> Result<Program, Diagnostics> {
     let (mut sources, mut roots, mut refusals) = (Sources::default(), Vec::new(), Vec::new());
     let nothing = [Source::new("<no file>", "")];
     for file in if files.is_empty() { &nothing } else { files } {
@@ -181,16 +196,16 @@ fn compile_here(files: &[Source], options: &CompileOptions, loader: &mut dyn Loa
     if !refusals.is_empty() {
         return Err(Diagnostics { sources, list: refusals });
     }
-    let trusted = options.trusted_options.as_ref();
     let for_analysis = analysis::Options {
         defines: options.defines.clone(),
         settings: options.settings.clone(),
         allow: options.allow.clone(),
         deny_warnings: options.deny_warnings,
-        trusted_options: trusted.map(|positions| positions.iter().filter_map(|&at| roots.get(at).copied()).collect()),
+        harness: roots.last().filter(|_| options.ends_with_harness).map(|&root| vec![root]),
         check_only: options.check_only,
     };
-    let Analysis { unit, diagnostics, .. } = analysis::analyse(&mut sources, &roots, &for_analysis, loader);
+    let Analysis { unit, diagnostics, uses } = analysis::analyse(&mut sources, &roots, &for_analysis, loader);
+    *names = uses;
     let diagnostics = Diagnostics { sources, list: diagnostics };
     let Some(unit) = unit else { return Err(diagnostics) };
     let code = crate::compile::compile(&unit, diagnostics.sources.clone(), options.input.clone());

@@ -14,6 +14,7 @@ pub struct ParsedFile {
     pub tree: ast::File,
     /// Whether it was named on the command line, and not only imported.
     pub is_root: bool,
+    pub imports: Vec<FileId>,
 }
 
 /// The files, each after those that it imports.
@@ -52,6 +53,7 @@ impl Reader<'_> {
         let (tree, mut diagnostics) = crate::syntax::parse(self.sources, id);
         self.diagnostics.append(&mut diagnostics);
         self.open.push(id);
+        let mut imports = Vec::new();
         for stmt in &tree.statements {
             let imported = match &stmt.kind {
                 StmtKind::ImportModule(name) => self.module(name).map(|file| (name, file)),
@@ -59,11 +61,12 @@ impl Reader<'_> {
                 _ => None,
             };
             if let Some((name, file)) = imported {
+                imports.push(file);
                 self.follow(name, file);
             }
         }
         self.open.pop();
-        self.files.push(ParsedFile { id, tree, is_root: self.roots.contains(&id) });
+        self.files.push(ParsedFile { id, tree, is_root: self.roots.contains(&id), imports });
     }
 
     fn follow(&mut self, import: &Name, file: FileId) {

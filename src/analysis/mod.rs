@@ -4,6 +4,7 @@ mod allow;
 mod ast_walk;
 mod build;
 mod checks;
+mod harness;
 mod imports;
 pub mod ir;
 mod limits;
@@ -33,8 +34,8 @@ pub struct Options {
     /// The codes of warnings to leave out.
     pub allow: Vec<String>,
     pub deny_warnings: bool,
-    /// When set, `option` lines count only in these files, such as a teacher's harness.
-    pub trusted_options: Option<Vec<FileId>>,
+    /// When set, these files are a teacher's harness, and the other roots a submission that must not meddle with it.
+    pub harness: Option<Vec<FileId>>,
     /// The program will not be run, so a library in which nothing runs is no error.
     pub check_only: bool,
 }
@@ -60,16 +61,20 @@ pub struct NameUse {
 
 /// Reads the roots and what they import as one program.
 pub fn analyse(sources: &mut Sources, roots: &[FileId], options: &Options, loader: &mut dyn Loader) -> Analysis {
-    let (files, mut diagnostics) = imports::read(sources, roots, loader, stdlib::MODULES);
+    let (mut files, mut diagnostics) = imports::read(sources, roots, loader, stdlib::MODULES);
     let is_readable = !diagnostics.iter().any(Diagnostic::is_error);
+    let mut meddling = Vec::new();
+    let harness = options.harness.as_ref().map(|own| harness::Harness::guard(own, &mut files, sources, &mut meddling));
     let mut lowered = lower::lower(sources, &files, options);
     // Text that could not be read may hold declarations, so anything said of the rest could be a false alarm.
     if is_readable {
-        diagnostics.append(&mut lowered.diagnostics);
-        lowered.unit.settings = options::settings(&files, options, &mut diagnostics);
+        // What meddles may also be defined twice or misused, and one message is enough.
+        diagnostics.append(if meddling.is_empty() { &mut lowered.diagnostics } else { &mut meddling });
+        lowered.unit.settings = options::settings(&files, options, harness.as_ref(), &mut diagnostics);
         setup_order::sort(&mut lowered.unit);
         let program = program::Program::new(&lowered.unit, &lowered.facts, sources);
         checks::check(&program, &mut diagnostics);
+        harness.iter().for_each(|harness| harness.check_start(&program, &mut diagnostics));
         if lowered.runs && !diagnostics.iter().any(Diagnostic::is_error) {
             lints::lint(&program, &mut diagnostics);
         }

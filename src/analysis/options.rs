@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::harness::Harness;
 use super::imports::ParsedFile;
 use super::{Options, near_miss};
 use crate::diagnostic::Diagnostic;
@@ -9,15 +10,18 @@ use crate::diagnostic::codes::analysis::{BAD_OPTION, IGNORED_OPTION};
 use crate::settings::{SettingError, Settings};
 use crate::syntax::ast::{Name, StmtKind};
 
-pub fn settings(files: &[ParsedFile], options: &Options, diagnostics: &mut Vec<Diagnostic>) -> Settings {
+pub fn settings(
+    files: &[ParsedFile],
+    options: &Options,
+    harness: Option<&Harness>,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Settings {
     let mut settings = Settings::default();
     let mut given: FxHashMap<String, &Name> = FxHashMap::default();
     for (file, stmt) in files.iter().flat_map(|file| file.tree.statements.iter().map(move |stmt| (file, stmt))) {
         let StmtKind::Option { name, value } = &stmt.kind else { continue };
         let mut changed = settings;
-        if let Err(error) = changed.set(&name.text, &value.text) {
-            diagnostics.push(refusal(&error, name, value));
-        } else if options.trusted_options.as_ref().is_some_and(|trusted| !trusted.contains(&file.id)) {
+        if harness.is_some_and(|harness| !harness.owns(file.id)) {
             diagnostics.push(
                 Diagnostic::new(&IGNORED_OPTION, stmt.span, format!("this `option {}` is ignored", name.text))
                     .label("not in force")
@@ -25,6 +29,8 @@ pub fn settings(files: &[ParsedFile], options: &Options, diagnostics: &mut Vec<D
                         "The settings of this check are fixed by its harness, and a submitted file cannot change them.",
                     ),
             );
+        } else if let Err(error) = changed.set(&name.text, &value.text) {
+            diagnostics.push(refusal(&error, name, value));
         } else if let Some(earlier) =
             given.insert(super::spellings::plain(&name.text), value).filter(|_| changed != settings)
         {

@@ -9,12 +9,13 @@ use clap::{Args, ValueHint};
 use super::Refusal;
 use super::output::{self, Format};
 use super::setting_flags::SettingFlags;
+use super::submission::{self, Fence};
 use crate::diagnostic::{ErrorFormat, codes};
 use crate::source::{ImportError, Loader, MAX_FILE_BYTES};
 use crate::{CompileOptions, Diagnostics, Program, Source};
 
 /// Just past the limit, so that the refusal is the compiler's and an endless file is not read whole.
-const MAX_PROGRAM_BYTES: u64 = MAX_FILE_BYTES as u64 + 1;
+pub const MAX_PROGRAM_BYTES: u64 = MAX_FILE_BYTES as u64 + 1;
 const STANDARD_INPUT: &str = "<stdin>";
 
 #[derive(Args, Clone, Debug)]
@@ -32,6 +33,9 @@ pub struct CompileFlags {
     /// Supply or override a constant, as in -D N=4
     #[arg(short = 'D', long = "define", value_name = "NAME=VALUE", value_parser = definition)]
     defines: Vec<(String, String)>,
+    /// Join the program, as a submission, to this teacher's harness
+    #[arg(long, value_name = "HARNESS", value_hint = ValueHint::FilePath)]
+    with: Option<PathBuf>,
     /// The items that `read` takes, parted by spaces
     #[arg(long, value_name = "ITEMS", allow_hyphen_values = true)]
     input: Option<String>,
@@ -73,6 +77,7 @@ impl CompileFlags {
             input: self.input.iter().flat_map(|items| items.split_whitespace()).map(str::to_owned).collect(),
             allow: self.allow.clone(),
             deny_warnings: self.deny_warnings,
+            ends_with_harness: self.with.is_some(),
             settings: self.settings.0.iter().map(|(name, value)| ((*name).to_owned(), value.clone())).collect(),
             ..CompileOptions::default()
         }
@@ -97,8 +102,13 @@ impl ProgramArgs {
 impl Project {
     pub fn read(paths: &[PathBuf], flags: &CompileFlags) -> Result<Project, Refusal> {
         let mut loader = Files::default();
+        let mut paths = paths.to_vec();
+        if let Some(harness) = &flags.with {
+            let (files, fence) = submission::open(&paths, harness)?;
+            (paths, loader.fence) = (files, Some(fence));
+        }
         let mut sources: Vec<Source> = Vec::new();
-        for path in paths {
+        for path in paths.iter().chain(&flags.with) {
             let source = loader.read_root(path)?;
             if sources.iter().all(|earlier| earlier.name != source.name) {
                 sources.push(source);
@@ -131,6 +141,7 @@ impl Project {
 pub struct Files {
     /// By where each really lies.
     read: Vec<(PathBuf, Source)>,
+    fence: Option<Fence>,
 }
 
 impl Files {
@@ -173,6 +184,9 @@ impl Files {
 impl Loader for Files {
     fn load(&mut self, importer: &str, path: &str) -> Result<(String, Vec<u8>), ImportError> {
         let path = Path::new(importer).parent().unwrap_or(Path::new("")).join(path);
+        if let Some(fence) = &mut self.fence {
+            fence.admit(Path::new(importer), &path)?;
+        }
         // A device or a pipe could keep the compiler waiting for ever.
         if path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir()) {
             return Err("it is not an ordinary file".to_owned());

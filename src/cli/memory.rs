@@ -8,14 +8,15 @@ const ASSUMED_FREE_BYTES: u64 = 6 << 30;
 
 /// Three quarters of what the machine has free or its container allows, whichever is less.
 pub fn default_limit() -> u64 {
-    let free = read_to_string("/proc/meminfo").ok().and_then(|text| available(&text));
+    let free = read_to_string("/proc/meminfo").ok().and_then(|text| field(&text, "MemAvailable:"));
     let groups = read_to_string("/proc/self/cgroup").unwrap_or_default();
     let allowed = container_limit(Path::new("/sys/fs/cgroup"), &groups);
     free.unwrap_or(ASSUMED_FREE_BYTES).min(allowed.unwrap_or(u64::MAX)) / 4 * 3
 }
 
-fn available(meminfo: &str) -> Option<u64> {
-    let line = meminfo.lines().find_map(|line| line.strip_prefix("MemAvailable:"))?;
+/// The bytes on a line such as `VmRSS: 500 kB`, as Linux lists them.
+pub fn field(listing: &str, name: &str) -> Option<u64> {
+    let line = listing.lines().find_map(|line| line.strip_prefix(name))?;
     line.split_whitespace().next()?.parse::<u64>().ok()?.checked_mul(1024)
 }
 
@@ -40,8 +41,8 @@ mod tests {
 
     #[test]
     fn reads_what_is_available() {
-        assert_eq!(available("MemTotal: 900 kB\nMemAvailable:   500 kB\n"), Some(512_000));
-        assert_eq!(available("MemTotal: 900 kB\n"), None);
+        assert_eq!(field("MemTotal: 900 kB\nMemAvailable:   500 kB\n", "MemAvailable:"), Some(512_000));
+        assert_eq!(field("MemTotal: 900 kB\n", "MemAvailable:"), None);
     }
 
     #[test]

@@ -4,6 +4,7 @@ mod check;
 mod destination;
 mod disasm;
 mod explain;
+mod folder;
 mod interrupt;
 mod load;
 mod memory;
@@ -13,6 +14,8 @@ mod quantity;
 mod refusal;
 mod run;
 mod setting_flags;
+mod submission;
+mod test;
 
 use std::process::ExitCode;
 
@@ -29,6 +32,7 @@ Examples:
   concvm run --explore dekker.conc       check every interleaving
   concvm run --runs 1000 race.conc       how often each outcome comes up
   concvm check dekker.conc               look for mistakes without running
+  concvm test --with harness.conc class  grade a folder of submissions
   concvm explain E012                    a lesson on an error or a warning
 
 Exit status:
@@ -49,6 +53,8 @@ enum Command {
     Run(Box<run::Run>),
     /// Compile a program and report its mistakes, without running it
     Check(check::Check),
+    /// Run the `expect` lines of programs, or grade submissions against a harness
+    Test(test::Test),
     /// Show a lesson on an error or a warning, or list them all
     Explain(explain::Explain),
     /// Show a program's bytecode beside its source lines
@@ -78,6 +84,7 @@ impl Command {
         let (result, format) = match self {
             Command::Run(command) => (command.execute(), command.format),
             Command::Check(command) => (command.execute(), command.format),
+            Command::Test(command) => (command.execute(), command.refusal_format()),
             Command::Explain(command) => (command.execute(), Format::Text),
             Command::Disasm(command) => (command.execute(), Format::Text),
         };

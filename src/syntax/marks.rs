@@ -23,7 +23,7 @@ pub fn mark_in(text: &str) -> Option<Mark> {
 }
 
 /// The mark that a text spells when it holds nothing else but punctuation: `!!critical-section!!`.
-pub(super) fn exact_mark(text: &str) -> Option<Mark> {
+pub fn exact_mark(text: &str) -> Option<Mark> {
     mark_in(text).filter(|_| is_mark_phrase(text) || bracket_mark(&words(text)).is_some())
 }
 

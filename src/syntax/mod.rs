@@ -26,7 +26,7 @@ use crate::source::{FileId, Sources, Span};
 pub use keywords::KEYWORDS;
 use lalrpop_util::ParseError;
 use layout::MarkComment;
-pub use marks::mark_in;
+pub use marks::{exact_mark, mark_in};
 use survey::{Names, Survey};
 use token::{Kind, Terminal};
 

@@ -51,7 +51,7 @@ fn a_program_wins_over_a_module_but_only_its_constants_reach_into_it() {
 #[test]
 fn a_flag_wins_over_an_option_line_and_a_harness_over_a_submission() {
     let files =
-        [("harness", "option signal continue\nimport \"work\"\nprint(1)"), ("work", "option atomicity statement")];
+        [("work", "option signal continue\nimport \"harness\"\nprint(1)"), ("harness", "option atomicity statement")];
     let settings = |options| {
         Outcome::of_files(&files, &options).analysis.unit.map(|unit| (unit.settings.signal, unit.settings.atomicity))
     };
@@ -61,8 +61,8 @@ fn a_flag_wins_over_an_option_line_and_a_harness_over_a_submission() {
         Some((Signal::Urgent, Atomicity::Statement))
     );
     assert_eq!(
-        settings(Options { trusted_options: Some(vec![FileId(0)]), ..Options::default() }),
-        Some((Signal::Continue, Atomicity::Access))
+        settings(Options { harness: Some(vec![FileId(1)]), ..Options::default() }),
+        Some((Signal::Urgent, Atomicity::Statement))
     );
 }
 

@@ -20,7 +20,7 @@ fn program_after(code: &Code, heading: &str) -> Option<String> {
 fn options_for(code: &Code) -> Options {
     Options {
         defines: if *code == analysis::UNUSED_DEFINE { pairs(&[("N", "4")]) } else { Vec::new() },
-        trusted_options: (*code == analysis::IGNORED_OPTION).then(Vec::new),
+        harness: [&analysis::IGNORED_OPTION, &analysis::MEDDLING].contains(&code).then(Vec::new),
         ..Options::default()
     }
 }

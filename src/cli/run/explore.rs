@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use super::Job;
 use crate::cli::load::Project;
 use crate::cli::progress::ProgressLine;
-use crate::cli::{Refusal, Status, interrupt, memory, output};
+use crate::cli::{Refusal, Status, interrupt, memory};
 use crate::report::{Report, Standing, flips, json};
 use crate::{Exploration, ExploreOptions, Limit};
 
@@ -40,7 +40,7 @@ impl Job<'_> {
         self.save_scenario(&found.findings, None)?;
         if self.is_json() {
             let report = json::of_exploration(&self.program, &found, self.request());
-            output::print_json(&if flags.stats { json::with_statistics(report, &found) } else { report })?;
+            self.print_json(if flags.stats { json::with_statistics(report, &found) } else { report }, &found.findings)?;
         } else {
             let mut report = Report::of_exploration(&self.program.runtime, &found, self.request());
             report.notes.extend(self.flips(&found, options));

@@ -93,6 +93,9 @@ pub struct Run {
     /// Leave out the middle of a scenario with more steps [default: 64; 400 with --trace]
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(8..=MAX_SHOWN_STEPS), help_heading = RESULTS)]
     pub show_steps: Option<u32>,
+    /// For `concvm test`: add each scenario to the JSON as the text report draws it
+    #[arg(long, hide = true)]
+    pub draw_scenarios: bool,
 
     #[command(flatten)]
     pub program: ProgramArgs,

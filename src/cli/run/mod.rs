@@ -4,14 +4,15 @@ mod explore;
 mod flags;
 mod sample;
 
-use flags::Mode;
-pub use flags::Run;
+pub use flags::{Mode, Run};
+
+use serde_json::Value;
 
 use super::destination::Destination;
 use super::load::Project;
 use super::output::{self, Format};
 use super::{Refusal, Status};
-use crate::report::{Report, Request, text, words};
+use crate::report::{Report, Request, story, text, words};
 use crate::schedule::SavedScenario;
 use crate::{Finding, Memory, Program, Scenario};
 
@@ -59,6 +60,17 @@ impl Job<'_> {
 
     fn is_json(&self) -> bool {
         self.flags.format == Format::Json
+    }
+
+    fn print_json(&self, mut report: Value, findings: &[Finding]) -> Result<(), Refusal> {
+        if self.flags.draw_scenarios {
+            for case in story::cases(&self.program.runtime, findings, self.request().most_steps) {
+                for (property, _) in &case.violates {
+                    report["properties"][property.name()]["drawing"] = text::render_case(&case).into();
+                }
+            }
+        }
+        output::print_json(&report)
     }
 
     fn show(&self, report: &Report) -> Result<(), Refusal> {

@@ -131,7 +131,8 @@ impl Job<'_> {
             return output::unless_closed(Err(error)).map(|()| status);
         }
         if self.is_json() {
-            return output::print_json(&json::of_runs(&self.program, runs, method, self.request())).map(|()| status);
+            let report = json::of_runs(&self.program, runs, method, self.request());
+            return self.print_json(report, &runs.findings).map(|()| status);
         }
         let has_report = !is_single || sampled::is_remarkable(runs, method, self.request());
         let ends_line = stream.is_amid_line.load(Ordering::Relaxed) && (has_report || io::stdout().is_terminal());

@@ -39,6 +39,7 @@ codes! {
     NO_INSTANCE = "E135";
     BAD_SIZE = "E136";
     NO_VALUE_GIVEN = "E137";
+    MEDDLING = "E138";
 
     UNDECLARED = "W100";
     PLACEHOLDERS = "W101";

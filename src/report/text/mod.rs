@@ -50,6 +50,13 @@ pub fn render(report: &Report, colour: bool) -> String {
     page.finish()
 }
 
+/// One scenario on its own, without colour.
+pub fn render_case(one: &Case) -> String {
+    let mut page = Page::new(false);
+    case(&mut page, one, None);
+    page.finish()
+}
+
 fn verdict(line: &VerdictLine, cases: usize) -> [(Style, String); 3] {
     let (style, word) = match line.verdict {
         Some(Verdict::Holds) => (GOOD, "holds"),

@@ -1,0 +1,151 @@
+//! Finds and reads `expect` lines.
+
+use crate::report::words;
+use crate::{Property, source};
+
+/// One line, as it is written.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Expectation {
+    /// From 1.
+    pub line: usize,
+    /// What follows the word `expect`.
+    pub text: String,
+}
+
+/// One `key=value`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Want {
+    pub key: Key,
+    /// The key as it is written.
+    pub name: String,
+    pub value: String,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Key {
+    Verdict(Property),
+    Steps(Property),
+    Final(Vec<String>),
+    Exit,
+    States,
+    Bound,
+    Output,
+    Outputs,
+    Error,
+    Warning,
+    Warnings,
+    Mentions,
+}
+
+const PLAIN_KEYS: [(&str, Key); 9] = [
+    ("exit", Key::Exit),
+    ("states", Key::States),
+    ("bound", Key::Bound),
+    ("output", Key::Output),
+    ("outputs", Key::Outputs),
+    ("error", Key::Error),
+    ("warning", Key::Warning),
+    ("warnings", Key::Warnings),
+    ("mentions", Key::Mentions),
+];
+
+/// It goes by lines and not by tokens, since a file that the compiler refuses can expect just that.
+pub fn in_file(name: &str, bytes: &[u8]) -> Vec<Expectation> {
+    let text = source::decode(name, bytes).unwrap_or_else(|_| String::from_utf8_lossy(bytes).into_owned());
+    let (mut found, mut in_block) = (Vec::new(), false);
+    for (line, whole) in (1..).zip(text.lines().map(str::trim)) {
+        let comment = match whole.strip_prefix("//") {
+            Some(rest) => after_expect(rest),
+            // Prose in other comments is wrapped, so that a line of it may happen to start with the word.
+            None if in_block || whole.starts_with('#') || whole.starts_with("/*") => {
+                let inner = whole.split("*/").next().unwrap_or_default().trim_start_matches(['#', '/', '*']);
+                after_expect(inner).filter(|text| text.contains('='))
+            }
+            None => None,
+        };
+        found.extend(comment.map(|text| Expectation { line, text: text.to_owned() }));
+        in_block = ends_in_block(whole, in_block);
+    }
+    found
+}
+
+fn after_expect(comment: &str) -> Option<&str> {
+    let rest = comment.trim_start_matches('/').trim().strip_prefix("expect")?;
+    rest.starts_with(char::is_whitespace).then(|| rest.trim())
+}
+
+fn ends_in_block(line: &str, starts_in_block: bool) -> bool {
+    let code = if starts_in_block { line } else { line.split("//").next().unwrap_or_default() };
+    match (code.rfind("/*"), code.rfind("*/")) {
+        (None, None) => starts_in_block,
+        (opening, closing) => opening > closing,
+    }
+}
+
+impl Expectation {
+    /// Its flags and what it wants, or why it cannot be understood.
+    pub fn parse(&self) -> Result<(Vec<String>, Vec<Want>), String> {
+        let (flags, rest) = match self.text.strip_prefix('[') {
+            Some(rest) => rest.split_once(']').ok_or("the `[` before the flags is not closed")?,
+            None => ("", self.text.as_str()),
+        };
+        let split = |text| shlex::split(text).ok_or("a quote is not closed");
+        let wants = split(rest)?.iter().map(|word| want(word)).collect::<Result<Vec<_>, _>>()?;
+        if wants.is_empty() {
+            return Err("nothing is expected; add something such as `exit=0`".to_owned());
+        }
+        Ok((split(flags)?, wants))
+    }
+}
+
+fn want(word: &str) -> Result<Want, String> {
+    let (name, value) = word.split_once('=').ok_or_else(|| format!("`{word}` is not of the form key=value"))?;
+    let key = key(name).ok_or_else(|| unknown_key(name))?;
+    let is_fit = match key {
+        Key::Verdict(_) => {
+            ["holds", "violated", "unknown"].contains(&value).then_some(()).ok_or("holds, violated or unknown")
+        }
+        Key::Final(_) | Key::Output | Key::Outputs | Key::Mentions => Ok(()),
+        _ => value.parse::<u64>().map(drop).map_err(|_| "a whole number"),
+    };
+    is_fit.map_err(|wanted| format!("`{name}` takes {wanted}, and not `{value}`"))?;
+    Ok(Want { key, name: name.to_owned(), value: value.to_owned() })
+}
+
+fn key(name: &str) -> Option<Key> {
+    match name.split_once('.') {
+        Some(("final", names)) => Some(Key::Final(names.split('/').map(str::to_owned).collect())),
+        Some(("steps", property)) => Property::named(property).map(Key::Steps),
+        _ => PLAIN_KEYS
+            .into_iter()
+            .find(|(plain, _)| *plain == name)
+            .map(|(_, key)| key)
+            .or(Property::named(name).map(Key::Verdict)),
+    }
+}
+
+fn unknown_key(name: &str) -> String {
+    let properties = Property::ALL.iter().map(|property| property.name());
+    let known =
+        Vec::from_iter(properties.chain(PLAIN_KEYS.map(|(plain, _)| plain)).chain(["final.NAME", "steps.PROPERTY"]));
+    match known.iter().find(|known| strsim::damerau_levenshtein(known, name) <= 2) {
+        Some(meant) => format!("`{name}` is no key; did you mean `{meant}`?"),
+        None => format!("`{name}` is no key; the keys are {}", words::and(known)),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn finds_the_lines_in_every_style_of_comment() {
+        let text = "// expect a=1\n  # expect b=2\n/* expect c=3 */\n/*\n * expect d=4\nexpect e=5\nexpect no more\n*/\n\
+                    expect f=6\nx = 1 // expect g=7\n// expected h=8\n// see a/*b\nexpect i=9\n";
+        let found = Vec::from_iter(in_file("a.conc", text.as_bytes()).into_iter().map(|it| (it.line, it.text)));
+        assert_eq!(
+            found,
+            [(1, "a=1"), (2, "b=2"), (3, "c=3"), (5, "d=4"), (6, "e=5")].map(|(at, text)| (at, text.to_owned()))
+        );
+    }
+}
