@@ -10,7 +10,7 @@ use crate::report::{json, words};
 #[derive(Args)]
 pub struct Check {
     /// What to print
-    #[arg(long, default_value = "text")]
+    #[arg(long, default_value = "text", value_parser = Format::text_or_json())]
     pub format: Format,
     #[command(flatten)]
     program: ProgramArgs,

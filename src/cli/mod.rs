@@ -3,8 +3,10 @@
 mod check;
 mod destination;
 mod disasm;
+mod evidence;
 mod explain;
 mod folder;
+mod graph;
 mod interrupt;
 mod load;
 mod memory;
@@ -14,6 +16,7 @@ mod quantity;
 mod refusal;
 mod run;
 mod setting_flags;
+mod step;
 mod submission;
 mod test;
 
@@ -31,6 +34,8 @@ Examples:
   concvm run race.conc                   one run, with the program's output
   concvm run --explore dekker.conc       check every interleaving
   concvm run --runs 1000 race.conc       how often each outcome comes up
+  concvm graph dekker.conc -o d.svg      draw the state diagram
+  concvm step dekker.conc                be the scheduler
   concvm check dekker.conc               look for mistakes without running
   concvm test --with harness.conc class  grade a folder of submissions
   concvm explain E012                    a lesson on an error or a warning
@@ -55,6 +60,10 @@ enum Command {
     Check(check::Check),
     /// Run the `expect` lines of programs, or grade submissions against a harness
     Test(test::Test),
+    /// Draw the state diagram, as SVG, DOT or Mermaid
+    Graph(graph::Graph),
+    /// Be the scheduler: choose each step, undo, and ask for hints
+    Step(step::Step),
     /// Show a lesson on an error or a warning, or list them all
     Explain(explain::Explain),
     /// Show a program's bytecode beside its source lines
@@ -85,6 +94,8 @@ impl Command {
             Command::Run(command) => (command.execute(), command.format),
             Command::Check(command) => (command.execute(), command.format),
             Command::Test(command) => (command.execute(), command.refusal_format()),
+            Command::Graph(command) => (command.execute(), Format::Text),
+            Command::Step(command) => (command.execute(), Format::Text),
             Command::Explain(command) => (command.execute(), Format::Text),
             Command::Disasm(command) => (command.execute(), Format::Text),
         };

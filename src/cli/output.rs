@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use anstream::{AutoStream, ColorChoice};
 use anstyle::Style;
 use clap::ValueEnum;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::Refusal;
 use crate::report::{WIDTH, words};
@@ -16,6 +17,18 @@ pub enum Format {
     Text,
     /// One JSON object on standard output
     Json,
+    /// Verdicts and scenario tables, to paste into notes
+    Markdown,
+    /// The same, to paste into a LaTeX document
+    Latex,
+}
+
+impl Format {
+    /// For a command that has no tables to show.
+    pub fn text_or_json() -> impl TypedValueParser<Value = Format> {
+        let names = [Format::Text, Format::Json].into_iter().filter_map(|format| format.to_possible_value());
+        PossibleValuesParser::new(names).try_map(|name| Format::from_str(&name, false))
+    }
 }
 
 pub fn stdout_has_colour() -> bool {

@@ -1,9 +1,16 @@
-//! Results for people and for programs. A [`Report`] says what to show, in no particular format; `text` draws it.
+//! Results for people and for programs. A [`Report`] says what to show, in no particular format; `text`,
+//! `markdown`, `latex` and `html` draw it.
 
 pub mod assumptions;
+pub mod diagram;
+mod document;
 mod explored;
 pub mod flips;
+pub mod html;
 pub mod json;
+pub mod latex;
+pub mod markdown;
+mod markup;
 mod outcomes;
 pub mod sampled;
 pub mod state;
@@ -15,7 +22,7 @@ pub mod words;
 
 use assumptions::Assumption;
 use story::Case;
-pub use verdicts::VerdictLine;
+pub use verdicts::{VerdictLine, in_words};
 
 use crate::verdict::Property;
 

@@ -21,6 +21,25 @@ impl VerdictLine {
     pub fn name(&self) -> String {
         in_words(self.property)
     }
+
+    /// Whether it is a violation that sets the exit status.
+    pub fn is_decisive(&self) -> bool {
+        self.required && self.verdict == Some(Verdict::Violated)
+    }
+
+    pub fn word(&self) -> &'static str {
+        if self.is_decisive() { "VIOLATED" } else { self.verdict.map_or("-", Verdict::name) }
+    }
+
+    /// Its words, with which of the report's so many cases shows it.
+    pub fn meaning(&self, cases: usize) -> String {
+        let case = self.case.filter(|_| cases > 1).map(|index| format!("scenario {}", index + 1));
+        let optional = (self.verdict == Some(Verdict::Violated) && !self.required).then(|| "not required".to_owned());
+        match Vec::from_iter(case.into_iter().chain(optional)).join(", ") {
+            asides if asides.is_empty() => self.words.clone(),
+            asides => format!("{} ({asides})", self.words),
+        }
+    }
 }
 
 pub fn in_words(property: Property) -> String {

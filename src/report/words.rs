@@ -110,6 +110,11 @@ pub fn printable(text: &str) -> String {
     shown
 }
 
+/// A line of source with its tabs as spaces.
+pub fn untabbed(line: &str) -> String {
+    line.replace('\t', "    ")
+}
+
 /// The columns that it takes on a terminal.
 pub fn width(text: &str) -> usize {
     text.width()

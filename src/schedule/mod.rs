@@ -22,7 +22,7 @@ mod trail;
 
 pub use adversarial::Adversarial;
 pub(crate) use dice::{Dice, seeds};
-pub(crate) use fuel::Fuel;
+pub(crate) use fuel::{Fuel, step_cost, weight};
 pub(crate) use halt::End;
 pub(crate) use judge::{Judge, Seen};
 pub use options::{ENDLESS_STEPS, FINITE_STEPS, RunOptions};

@@ -57,7 +57,7 @@ pub enum MoveKind {
 
 impl MoveKind {
     #[inline]
-    pub(super) fn of(actor: Actor) -> MoveKind {
+    pub(crate) fn of(actor: Actor) -> MoveKind {
         match actor {
             Actor::Process(_) => MoveKind::Step,
             Actor::Drain(_) => MoveKind::Drain,

@@ -31,6 +31,7 @@ pub struct Misfit {
 }
 
 /// Goes through a scenario a step at a time.
+#[derive(Clone)]
 pub struct Replay<'r> {
     pub machine: Machine<'r>,
     /// Of the last step, or of the start.

@@ -2,6 +2,9 @@
 
 mod api;
 mod command_line;
+mod debugger;
+mod documents;
 mod json;
+mod pictures;
 mod reports;
 mod support;

@@ -4,10 +4,11 @@ use std::sync::mpsc::{Receiver, channel};
 use std::time::{Duration, Instant};
 
 use super::Job;
+use crate::cli::destination::Destination;
 use crate::cli::load::Project;
 use crate::cli::progress::ProgressLine;
-use crate::cli::{Refusal, Status, interrupt, memory};
-use crate::report::{Report, Standing, flips, json};
+use crate::cli::{Refusal, Status, interrupt, memory, output};
+use crate::report::{Report, Standing, flips, html, json};
 use crate::{Exploration, ExploreOptions, Limit};
 
 /// Other settings are tried only on a program with at most this many states.
@@ -22,6 +23,7 @@ const RETRY_STACK_BYTES: usize = 8 << 20;
 impl Job<'_> {
     pub(super) fn explore(&self) -> Result<Status, Refusal> {
         let (flags, default) = (self.flags, ExploreOptions::default());
+        let page = flags.html.as_deref().map(|path| Destination::new(path, &self.project.loader)).transpose()?;
         let options = ExploreOptions {
             check: flags.check.clone(),
             jobs: flags.jobs.map_or(default.jobs, usize::from),
@@ -38,17 +40,24 @@ impl Job<'_> {
             crate::explore(&self.program, &options)
         };
         self.save_scenario(&found.findings, None)?;
-        if self.is_json() {
-            let report = json::of_exploration(&self.program, &found, self.request());
-            self.print_json(if flags.stats { json::with_statistics(report, &found) } else { report }, &found.findings)?;
-        } else {
+        let report = (page.is_some() || !self.is_json()).then(|| {
             let mut report = Report::of_exploration(&self.program.runtime, &found, self.request());
             report.notes.extend(self.flips(&found, options));
             if flags.stats {
                 report.add_statistics(&found);
             }
-            self.show(&report)?;
+            report
+        });
+        if let Some((page, report)) = page.as_ref().zip(report.as_ref()) {
+            page.write(&html::render(&self.program.runtime, report))?;
         }
+        if let Some(report) = report.filter(|_| !self.is_json()) {
+            self.show(&report)?;
+        } else {
+            let report = json::of_exploration(&self.program, &found, self.request());
+            self.print_json(if flags.stats { json::with_statistics(report, &found) } else { report }, &found.findings)?;
+        }
+        page.iter().for_each(|page| output::aside(&format!("Wrote {}; any browser opens it.", page.name())));
         Ok(Standing::of_exploration(&found).into())
     }
 

@@ -24,6 +24,7 @@ Examples:
   concvm run --runs 1000 race.conc                       how often each outcome comes up
   concvm run --explore dekker.conc                       check every interleaving
   concvm run --explore --atomicity statement a.conc      as in Ben-Ari's book
+  concvm run --explore --html a.html a.conc              a page to step through
   concvm run --explore -D N=4 --check deadlock-freedom a.conc
   concvm run --explore --save-scenario bug.txt a.conc    keep the violation ...
   concvm run --replay bug.txt a.conc                     ... and try it on the mended program
@@ -87,6 +88,9 @@ pub struct Run {
     /// What to print
     #[arg(long, default_value = "text", help_heading = RESULTS)]
     pub format: Format,
+    /// Also write the report as one web page, to step through and hand in
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath, help_heading = RESULTS)]
+    pub html: Option<PathBuf>,
     /// Save the scenario of the first violation, or else of the run, for --replay
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath, help_heading = RESULTS)]
     pub save_scenario: Option<PathBuf>,
@@ -106,7 +110,7 @@ const EXPLORING: &str = "Exploring";
 const SAMPLING: &str = "Single runs";
 const RESULTS: &str = "Results";
 
-fn property() -> impl TypedValueParser<Value = Property> {
+pub fn property() -> impl TypedValueParser<Value = Property> {
     let names = PossibleValuesParser::new(Property::ALL.iter().map(|property| property.name()));
     names.try_map(|name| Property::named(&name).ok_or("no property has this name"))
 }
@@ -155,6 +159,12 @@ impl Run {
         self.refuse_idle_flags(mode).map(|()| mode)
     }
 
+    /// Whether a single run is shown as a table. Markdown and LaTeX have nothing else to show of one.
+    pub fn shows_run(&self) -> bool {
+        let is_one_run = matches!(self.mode(), Ok(Mode::Sample(_))) && self.runs.unwrap_or(1) == 1;
+        self.trace || (is_one_run && matches!(self.format, Format::Markdown | Format::Latex))
+    }
+
     /// A flag that would do nothing is a misunderstanding, and is better told than ignored.
     fn refuse_idle_flags(&self, mode: Mode) -> Result<(), Refusal> {
         let (explores, samples) = (mode == Mode::Explore, matches!(mode, Mode::Sample(_)));
@@ -168,6 +178,7 @@ impl Run {
             ("--jobs", self.jobs.is_some(), exploring),
             ("--no-reduce", self.no_reduce, exploring),
             ("--stats", self.stats, exploring),
+            ("--html", self.html.is_some(), exploring),
             ("--seed", self.seed.is_some(), running),
             ("--runs", self.runs.is_some(), running),
             ("--max-steps", self.max_steps.is_some(), running),

@@ -4,7 +4,9 @@ mod explore;
 mod flags;
 mod sample;
 
+pub use flags::property;
 pub use flags::{Mode, Run};
+pub use sample::read_scenario;
 
 use serde_json::Value;
 
@@ -12,7 +14,7 @@ use super::destination::Destination;
 use super::load::Project;
 use super::output::{self, Format};
 use super::{Refusal, Status};
-use crate::report::{Report, Request, story, text, words};
+use crate::report::{Report, Request, latex, markdown, story, text, words};
 use crate::schedule::SavedScenario;
 use crate::{Finding, Memory, Program, Scenario};
 
@@ -53,7 +55,8 @@ impl Run {
 
 impl Job<'_> {
     fn request(&self) -> Request<'_> {
-        let default = if self.flags.trace || self.flags.replay.is_some() { SHOWN_STEPS_OF_TRACE } else { SHOWN_STEPS };
+        let default =
+            if self.flags.shows_run() || self.flags.replay.is_some() { SHOWN_STEPS_OF_TRACE } else { SHOWN_STEPS };
         let most_steps = self.flags.show_steps.unwrap_or(default) as usize;
         Request { title: &self.title, check: self.flags.check.as_deref(), most_steps }
     }
@@ -74,7 +77,11 @@ impl Job<'_> {
     }
 
     fn show(&self, report: &Report) -> Result<(), Refusal> {
-        output::print(&text::render(report, output::stdout_has_colour()))
+        output::print(&match self.flags.format {
+            Format::Markdown => markdown::render(report),
+            Format::Latex => latex::render(report),
+            Format::Text | Format::Json => text::render(report, output::stdout_has_colour()),
+        })
     }
 
     /// Saves the first required violation's scenario, or else any violation's, or else `run`, if that is asked for.

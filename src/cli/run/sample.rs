@@ -11,6 +11,7 @@ use parking_lot::Mutex;
 
 use super::Job;
 use super::flags::SchedulerName;
+use crate::cli::output::Format;
 use crate::cli::{Refusal, Status, interrupt, load, output};
 use crate::report::sampled::{self, Method};
 use crate::report::{Report, Standing, json, words};
@@ -82,7 +83,7 @@ impl Job<'_> {
         let (options, stream) = self.run_options();
         let mut runs = crate::run(&self.program, &mut *scheduler, &options);
         self.save_scenario(&runs.findings, runs.scenario.as_ref())?;
-        runs.scenario.take_if(|_| !self.flags.trace);
+        runs.scenario.take_if(|_| !self.flags.shows_run());
         let name = name.to_possible_value().unwrap_or_default();
         self.conclude(&runs, Method::Scheduler { name: name.get_name(), seed: options.seed }, &stream)
     }
@@ -116,9 +117,9 @@ impl Job<'_> {
             stop: interrupt::on_ctrl_c(),
             check: flags.check.clone(),
             on_output: None,
-            keep_scenario: flags.trace || flags.save_scenario.is_some(),
+            keep_scenario: flags.shows_run() || flags.save_scenario.is_some(),
         };
-        if options.runs == 1 && !self.is_json() {
+        if options.runs == 1 && flags.format == Format::Text {
             let (stream, stop, to_terminal) = (stream.clone(), options.stop.clone(), io::stdout().is_terminal());
             options.on_output = Some(Arc::new(move |text| stream.pass(text, to_terminal, &stop)));
         }
@@ -134,7 +135,8 @@ impl Job<'_> {
             let report = json::of_runs(&self.program, runs, method, self.request());
             return self.print_json(report, &runs.findings).map(|()| status);
         }
-        let has_report = !is_single || sampled::is_remarkable(runs, method, self.request());
+        let has_report =
+            !is_single || self.flags.format != Format::Text || sampled::is_remarkable(runs, method, self.request());
         let ends_line = stream.is_amid_line.load(Ordering::Relaxed) && (has_report || io::stdout().is_terminal());
         output::print(if ends_line { "\n" } else { "" })?;
         if has_report {

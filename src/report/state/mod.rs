@@ -9,5 +9,5 @@ mod subject;
 pub use names::Names;
 pub use place::Place;
 pub use scene::{Address, Scene, equation, is_reference};
-pub use snapshot::Snapshot;
+pub use snapshot::{Entry, Snapshot, Stand};
 pub use subject::{Kind, Subject};

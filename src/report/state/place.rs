@@ -63,6 +63,11 @@ impl Place {
         }
     }
 
+    /// As a table shows it: "p3: n ← 1".
+    pub fn tagged(&self) -> String {
+        format!("{}: {}", self.tag(), self.statement)
+    }
+
     /// With its statement: "line 12, `down(s)`".
     pub fn in_full(&self) -> String {
         format!("{self}, `{}`", self.statement)

@@ -7,13 +7,13 @@ mod safety;
 mod waits;
 
 pub use safety::failure_words;
-pub use waits::{Reason, WaitGraph, Waiter};
+pub use waits::{Reason, WaitGraph};
 
 use super::state::{Names, Place};
 use super::trace::{Script, Table, Trace, Walk};
-use super::words;
+use super::{verdicts, words};
 use crate::verdict::{Cause, Finding, Property, Scenario, Verdict, Violation, confirm};
-use crate::vm::Runtime;
+use crate::vm::{Move, Runtime};
 
 /// One scenario, and all that it shows.
 #[derive(Clone, Debug)]
@@ -28,6 +28,8 @@ pub struct Case {
     pub explanation: Vec<String>,
     /// The run that the table shows.
     pub scenario: Scenario,
+    /// For a deadlock, the steps that the table shows after that.
+    pub aftermath: Vec<Move>,
 }
 
 /// What one cause comes to.
@@ -69,7 +71,30 @@ impl Case {
     pub fn plain(runtime: &Runtime, scenario: &Scenario, most_steps: usize) -> Option<Case> {
         let table = Trace::of(runtime, Script { scenario, aftermath: &[], most_steps })?.table;
         let (title, scenario) = ("the run".to_owned(), scenario.clone());
-        Some(Case { title, violates: Vec::new(), table, waits: None, explanation: Vec::new(), scenario })
+        Some(Case {
+            title,
+            violates: Vec::new(),
+            table,
+            waits: None,
+            explanation: Vec::new(),
+            scenario,
+            aftermath: Vec::new(),
+        })
+    }
+
+    /// All the steps that it shows.
+    pub fn moves(&self) -> impl Iterator<Item = &Move> {
+        self.scenario.moves.iter().chain(&self.aftermath)
+    }
+
+    /// "Scenario 2: deadlock (violates progress)". The only one of a report has no number.
+    pub fn heading(&self, number: Option<usize>) -> String {
+        let number = number.map(|number| format!(" {number}")).unwrap_or_default();
+        let violates = match words::and(self.violates.iter().map(|(property, _)| verdicts::in_words(*property))) {
+            properties if properties.is_empty() => properties,
+            properties => format!(" (violates {properties})"),
+        };
+        format!("Scenario{number}: {}{violates}", self.title)
     }
 
     fn of(runtime: &Runtime, group: &[&Finding], most_steps: usize, nobody_starves: bool) -> Option<Case> {
@@ -121,7 +146,8 @@ impl Case {
             waits = waits.or(story.waits);
         }
         explanation.retain(|sentence| !sentence.is_empty());
-        Some(Case { title, violates, table: trace.table, waits, explanation, scenario: scenario.clone() })
+        let (scenario, aftermath) = (scenario.clone(), aftermath.unwrap_or_default().to_vec());
+        Some(Case { title, violates, table: trace.table, waits, explanation, scenario, aftermath })
     }
 }
 

@@ -14,6 +14,7 @@ use crate::vm::{Pid, Status, Wait};
 
 /// Each is rehearsed on a copy of the state, and the others are shown without that.
 const MAX_REHEARSED: usize = 200;
+const MAX_SENTENCES: usize = 10;
 
 #[derive(Clone, Debug, Default)]
 pub struct WaitGraph {
@@ -90,6 +91,17 @@ impl WaitGraph {
         let survey = Survey::of(walk);
         let waiters: Vec<Waiter> = stalled.iter().filter_map(|&pid| survey.waiter(pid)).collect();
         WaitGraph { circle: circle(&waiters), waiters }
+    }
+
+    /// One for each waiter, with the middle of a long list left out.
+    pub fn sentences(&self) -> Vec<String> {
+        let mut sentences: Vec<String> = self.waiters.iter().map(Waiter::sentence).collect();
+        if sentences.len() > MAX_SENTENCES {
+            let middle = MAX_SENTENCES / 2..sentences.len() - 1;
+            let words = format!("… {} more processes are stuck …", words::number(middle.len() as u64));
+            sentences.splice(middle, [words]);
+        }
+        sentences
     }
 }
 

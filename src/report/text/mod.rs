@@ -6,12 +6,12 @@ mod table;
 use anstyle::Style;
 use page::{BAD, DOUBTFUL, FAINT, GOOD, PLAIN, Page, REMARK, STRONG};
 
-use super::story::{Case, Waiter};
-use super::{Bar, Report, Standing, VerdictLine, verdicts, words};
+use super::story::Case;
+use super::trace::Table;
+use super::{Bar, Report, Standing, VerdictLine, words};
 use crate::verdict::Verdict;
 
 const MOST_NAME: usize = 36;
-const MOST_WAITERS: usize = 10;
 const BAR_COLUMNS: usize = 20;
 
 pub fn render(report: &Report, colour: bool) -> String {
@@ -57,21 +57,21 @@ pub fn render_case(one: &Case) -> String {
     page.finish()
 }
 
+/// A scenario table by itself, without colour.
+pub fn render_table(table: &Table) -> String {
+    let mut page = Page::new(false);
+    table::draw(&mut page, table);
+    page.finish()
+}
+
 fn verdict(line: &VerdictLine, cases: usize) -> [(Style, String); 3] {
-    let (style, word) = match line.verdict {
-        Some(Verdict::Holds) => (GOOD, "holds"),
-        Some(Verdict::Violated) if line.required => (BAD, "VIOLATED"),
-        Some(Verdict::Violated) => (DOUBTFUL, "violated"),
-        Some(Verdict::Unknown) => (DOUBTFUL, "unknown"),
-        None => (FAINT, "-"),
+    let style = match line.verdict {
+        Some(Verdict::Holds) => GOOD,
+        Some(_) if line.is_decisive() => BAD,
+        Some(_) => DOUBTFUL,
+        None => FAINT,
     };
-    let case = line.case.filter(|_| cases > 1).map(|index| format!("scenario {}", index + 1));
-    let optional = (line.verdict == Some(Verdict::Violated) && !line.required).then(|| "not required".to_owned());
-    let words = match Vec::from_iter(case.into_iter().chain(optional)).join(", ") {
-        asides if asides.is_empty() => line.words.clone(),
-        asides => format!("{} ({asides})", line.words),
-    };
-    [(PLAIN, line.name()), (style, word.to_owned()), (PLAIN, words)]
+    [(PLAIN, line.name()), (style, line.word().to_owned()), (PLAIN, line.meaning(cases))]
 }
 
 fn histogram(page: &mut Page, bars: &[Bar]) {
@@ -91,25 +91,14 @@ fn histogram(page: &mut Page, bars: &[Bar]) {
 }
 
 fn case(page: &mut Page, case: &Case, number: Option<usize>) {
-    let number = number.map(|number| format!(" {number}")).unwrap_or_default();
-    let violates = match words::and(case.violates.iter().map(|(property, _)| verdicts::in_words(*property))) {
-        properties if properties.is_empty() => properties,
-        properties => format!(" (violates {properties})"),
-    };
-    page.paragraph(0, STRONG, &format!("Scenario{number}: {}{violates}", case.title));
+    page.paragraph(0, STRONG, &case.heading(number));
     page.gap();
     if case.table.steps().next().is_some() || !case.table.variables.is_empty() {
         table::draw(page, &case.table);
         page.gap();
     }
     if let Some(graph) = &case.waits {
-        let mut sentences: Vec<String> = graph.waiters.iter().map(Waiter::sentence).collect();
-        if sentences.len() > MOST_WAITERS {
-            let middle = MOST_WAITERS / 2..sentences.len() - 1;
-            let words = format!("… {} more processes are stuck …", words::number(middle.len() as u64));
-            sentences.splice(middle, [words]);
-        }
-        sentences.iter().for_each(|sentence| page.bullet(sentence));
+        graph.sentences().iter().for_each(|sentence| page.bullet(sentence));
         page.gap();
     }
     page.paragraph(2, PLAIN, &case.explanation.join(" "));

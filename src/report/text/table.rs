@@ -3,7 +3,7 @@
 use anstyle::Style;
 
 use super::page::{BAD, CHANGED, FAINT, Line, PLAIN, Page, REMARK, STRONG, block, line_width, natural_width};
-use crate::report::state::equation;
+use crate::report::state::{Place, equation};
 use crate::report::trace::{Cell, Divider, Row, Step, Table};
 use crate::report::{WIDTH, words};
 
@@ -173,7 +173,7 @@ fn step_cell(table: &Table, step: &Step, column: &Column) -> Vec<Line> {
 
 /// The statement, and after it or under it the remarks.
 fn statement(step: &Step, width: usize) -> Vec<Line> {
-    let text = step.place.as_ref().map(|place| format!("{}: {}", place.tag(), place.statement));
+    let text = step.place.as_ref().map(Place::tagged);
     let remarks = (!step.remarks.is_empty()).then(|| format!("({})", step.remarks.join("; ")));
     let parts = [(PLAIN, text), (REMARK, remarks), (BAD, step.failure.clone())];
     let mut lines: Vec<Line> = Vec::new();

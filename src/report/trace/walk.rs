@@ -8,6 +8,7 @@ use crate::vm::{Actor, Event, Move, Pid, Runtime};
 
 const MAX_OUTPUT_BYTES: usize = 1 << 20;
 
+#[derive(Clone)]
 pub struct Walk<'r> {
     pub replay: Replay<'r>,
     pub names: Names,

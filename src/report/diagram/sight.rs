@@ -1,0 +1,127 @@
+//! One state and its steps as whoever plays the scheduler sees them.
+
+use crate::report::state::Snapshot;
+use crate::report::story::failure_words;
+use crate::report::trace::{Moment, Step, Walk};
+use crate::report::words;
+use crate::verdict::{clash, has_terminated};
+use crate::vm::{Actor, Move, Pid, Status};
+
+/// What is remarkable about a state.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Fate {
+    Failure,
+    TwoInside,
+    Deadlock,
+    Doomed,
+    End,
+}
+
+impl Fate {
+    /// With a sentence on it. `stuck` are those that are known never to advance again.
+    pub fn of(walk: &Walk<'_>, stuck: &[Pid], is_doomed: bool) -> Option<(Fate, String)> {
+        let scene = walk.scene();
+        Some(if let Some(failure) = &walk.replay.failure {
+            (Fate::Failure, format!("The run stops: {}.", failure_words(scene, failure)))
+        } else if let Some((one, other)) = clash(scene.code, scene.state.all_processes()) {
+            let (one, other) = (scene.process(one), scene.process(other));
+            (Fate::TwoInside, format!("Mutual exclusion is violated: {one} and {other} are both inside."))
+        } else if !stuck.is_empty() {
+            let who = words::they(stuck.iter().map(|&pid| scene.process(pid)), "is", "are");
+            (Fate::Deadlock, format!("Deadlock: {who} stuck for ever, whoever moves."))
+        } else if is_doomed {
+            (Fate::Doomed, "From here a deadlock is certain, whoever moves.".to_owned())
+        } else if has_terminated(scene.code, scene.state) {
+            (Fate::End, "The program has ended.".to_owned())
+        } else {
+            return None;
+        })
+    }
+
+    pub fn is_violation(self) -> bool {
+        self != Fate::End
+    }
+
+    /// What a picture writes on the state.
+    pub fn badge(self) -> &'static str {
+        match self {
+            Fate::Failure => "FAILS",
+            Fate::TwoInside => "TWO INSIDE",
+            Fate::Deadlock => "DEADLOCK",
+            Fate::Doomed => "DEADLOCK AHEAD",
+            Fate::End => "END",
+        }
+    }
+}
+
+/// A step in words.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Deed {
+    pub process: String,
+    /// "p", "p drains" or "p crashes".
+    pub mover: String,
+    /// "p3: n ← 1", or nothing for a drain or a crash.
+    pub statement: String,
+    /// "reads n = 0; blocks".
+    pub remarks: String,
+}
+
+impl Deed {
+    /// Takes a step and tells it. None if it cannot be taken.
+    pub fn take(walk: &mut Walk<'_>, step: &Move) -> Option<Deed> {
+        let process = walk.names.process(step.actor.pid());
+        let taken = walk.take(step)?;
+        walk.name_objects();
+        let step = Step::of(walk, taken, 0, Moment::default());
+        let mover = match taken.actor {
+            Actor::Process(_) => process.clone(),
+            Actor::Drain(_) => format!("{process} drains"),
+            Actor::Crash(_) => format!("{process} crashes"),
+        };
+        let statement = step.place.map(|place| place.tagged()).unwrap_or_default();
+        let remarks = Vec::from_iter(step.remarks.into_iter().chain(step.failure)).join("; ");
+        Some(Deed { process, mover, statement, remarks })
+    }
+
+    /// "p at p3: n ← 1 (ends)".
+    pub fn in_full(&self) -> String {
+        format!("{}{} {}", self.mover, if self.statement.is_empty() { ":" } else { " at" }, self.words())
+    }
+
+    /// All but who moves.
+    pub fn words(&self) -> String {
+        match (&*self.statement, &*self.remarks) {
+            (only, "") | ("", only) => only.to_owned(),
+            (statement, remarks) => format!("{statement} ({remarks})"),
+        }
+    }
+}
+
+/// A snapshot that tells who is unable to move, with the number of each of its processes.
+pub fn look(walk: &Walk<'_>) -> (Snapshot, Vec<Pid>) {
+    let (scene, mut machine) = (walk.scene(), walk.replay.machine.clone());
+    let (mut snapshot, mut actors, mut pids) = (Snapshot::of(scene), Vec::new(), Vec::new());
+    let has_stopped = walk.replay.failure.is_some();
+    if !has_stopped {
+        machine.list_actors(&mut actors);
+    }
+    let (mut processes, is_alone) = (scene.state.all_processes(), snapshot.processes.len() == 1);
+    snapshot.processes.retain_mut(|stand| {
+        let Some((pid, process)) = processes.next() else { return false };
+        if process.status == Status::Running && !actors.contains(&Actor::Process(pid)) {
+            let why = match scene.code.origin(process.place()).awaits {
+                _ if has_stopped => "has stopped",
+                _ if machine.is_able(pid) => "is held off: interrupts are disabled",
+                true => "waits: its condition is false",
+                false => "waits for a unit",
+            };
+            why.clone_into(&mut stand.doing);
+        }
+        // The top-level statements are no process to the reader while they only wait for the others.
+        let is_idle = process.status == Status::Joining || process.has_ended();
+        let is_shown = pid != Pid::MAIN || !is_idle || is_alone;
+        pids.extend(is_shown.then_some(pid));
+        is_shown
+    });
+    (snapshot, pids)
+}

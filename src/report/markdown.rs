@@ -1,0 +1,56 @@
+//! A report as Markdown, with GitHub's tables.
+
+use super::Report;
+use super::document::{self, Block, Grid, Phrase, Row, Tone};
+
+pub fn render(report: &Report) -> String {
+    let blocks = document::of(report).into_iter().map(|block| match block {
+        Block::Title(title) => format!("## {}\n", phrase(&title)),
+        Block::Heading(heading) => format!("### {}\n", phrase(&heading)),
+        Block::Paragraph(text) => format!("{}\n", phrase(&text)),
+        Block::List(items) => items.iter().map(|item| format!("- {}\n", phrase(item))).collect(),
+        Block::Table(grid) => table(&grid),
+    });
+    Vec::from_iter(blocks).join("\n")
+}
+
+fn table(grid: &Grid) -> String {
+    let line = |mut cells: Vec<String>| {
+        cells.resize(grid.head.len(), String::new());
+        format!("| {} |\n", cells.join(" | "))
+    };
+    let rows = grid.rows.iter().map(|row| match row {
+        Row::Cells { cells, .. } => line(cells.iter().map(phrase).collect()),
+        // Markdown has no cell that spans columns, so it goes in the widest.
+        Row::Across(text) => line(vec![String::new(), phrase(text)]),
+    });
+    let head = line(grid.head.iter().map(phrase).collect()) + &line(vec!["---".to_owned(); grid.head.len()]);
+    head + &String::from_iter(rows)
+}
+
+fn phrase(phrase: &Phrase) -> String {
+    phrase.spell(|tone, text| match tone {
+        Tone::Plain => escaped(text),
+        Tone::Code => code(text),
+        Tone::Changed => format!("**{}**", code(text)),
+        Tone::Remark => format!("*{}*", escaped(text.trim())),
+        Tone::Strong => format!("**{}**", escaped(text.trim())),
+    })
+}
+
+/// Readers disagree on a code span that holds a bar or a backslash, so such a text is written as plain words.
+fn code(text: &str) -> String {
+    let is_risky = text.contains(['`', '|', '\\']) || text.contains("</") || text.contains("<!");
+    if is_risky { escaped(text) } else { format!("`{text}`") }
+}
+
+fn escaped(text: &str) -> String {
+    let each = text.chars().map(|letter| match letter {
+        '<' => "&lt;".to_owned(),
+        '>' => "&gt;".to_owned(),
+        '&' => "&amp;".to_owned(),
+        '\\' | '`' | '*' | '_' | '[' | ']' | '|' | '~' | '#' | '$' => format!("\\{letter}"),
+        _ => letter.into(),
+    });
+    each.collect()
+}
