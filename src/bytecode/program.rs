@@ -181,6 +181,11 @@ impl Code {
         &self.sites[self.origin(pc).site as usize]
     }
 
+    /// Whether an instruction belongs to a module of the standard library.
+    pub fn is_built_in(&self, pc: u32) -> bool {
+        self.sources.file(self.site(pc).span.file).built_in
+    }
+
     pub fn function_at(&self, pc: u32) -> &Function {
         &self.functions[self.origin(pc).function as usize]
     }

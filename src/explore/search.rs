@@ -23,7 +23,7 @@ const BATCH: usize = 2048;
 /// How many successors ahead their slots are fetched.
 const LOOKAHEAD: usize = 32;
 /// With a limit on states, their distinct parts may take this much for each. A queue that grows meets this first.
-const VALUE_BYTES_A_STATE: u64 = 24;
+const VALUE_BYTES_A_STATE: u64 = 16;
 const LEAST_VALUE_BYTES: u64 = 128 << 20;
 
 /// A state, with the number of steps that lead to it.

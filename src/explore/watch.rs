@@ -7,6 +7,10 @@ use std::time::{Duration, Instant};
 use super::{ExploreOptions, Limit, Progress};
 
 const PROGRESS_EVERY_MS: u64 = 200;
+/// What the threads' remembered steps may take together for each state found, and each of them at least and at most.
+/// Past that they are forgotten, since steps that are so many are seldom met twice.
+const MEMO_BYTES_A_STATE: u64 = 64;
+const MEMO_BYTES: (u64, u64) = (32 << 20, 1 << 30);
 
 pub struct Watch<'o> {
     options: &'o ExploreOptions,
@@ -67,6 +71,13 @@ impl<'o> Watch<'o> {
 
     fn bytes(&self) -> u64 {
         self.structures.load(Relaxed) + self.values.load(Relaxed)
+    }
+
+    /// What one thread's remembered steps may take. They give way to states when memory is short.
+    pub fn memo_allowance(&self) -> u64 {
+        let spare = self.options.max_memory.map_or(u64::MAX, |most| most.saturating_sub(self.bytes()) / 2);
+        let shared = (self.states.load(Relaxed) * MEMO_BYTES_A_STATE).min(spare);
+        (shared / self.options.jobs.max(1) as u64).clamp(MEMO_BYTES.0, MEMO_BYTES.1)
     }
 
     pub fn value_bytes(&self) -> u64 {

@@ -181,7 +181,7 @@ impl Codec {
         if let Some(code) = self.dictionaries[index].parts.get_index_of(&part) {
             return code as u32;
         }
-        self.bytes += part.bytes() as u64;
+        self.bytes += part.bytes(self.blank.pinned) as u64;
         if !self.dictionaries[index].names_any && !self.names(&mut part).is_empty() {
             self.dictionaries[index].names_any = true;
             self.epoch += 1;

@@ -55,7 +55,7 @@ impl Part {
     }
 
     /// About how much memory it takes in a dictionary.
-    pub fn bytes(&self) -> usize {
+    pub fn bytes(&self, pinned: u32) -> usize {
         const ENTRY: usize = 64;
         const VALUE: usize = size_of::<Value>();
         ENTRY
@@ -67,6 +67,8 @@ impl Part {
                     object => VALUE * object.weight(),
                 },
                 Part::Port(port) => size_of::<Port>() + 2 * VALUE * port.letters.len(),
+                // Each object makes every state longer, and each step that relinks slower.
+                Part::HeapLength(objects) => 4 * ENTRY * (objects - pinned) as usize,
                 _ => 0,
             }
     }

@@ -69,6 +69,7 @@ impl Eagerness {
         let (mut taken, mut effects) = (Taken::default(), Effects::default());
         let mut budget = MAX_IN_A_ROW * processes.len();
         while let Some(pid) = processes.pop_front() {
+            let mut laps = 0;
             for _ in 0..MAX_IN_A_ROW.min(budget) {
                 let Some(standing) = self.try_step(runtime, store, pid, &mut effects) else { break };
                 budget -= 1;
@@ -80,6 +81,10 @@ impl Eagerness {
                 let is_up = effects.events.iter().any(|(_, event)| matches!(event, Event::Up { .. }));
                 *(if is_up { &mut taken.ups } else { &mut taken.local_steps }) = true;
                 processes.extend(set_going(&effects));
+                laps += effects.events.iter().filter(|&it| *it == (pid, Event::EndlessTurn)).count();
+                if laps > 1 {
+                    break;
+                }
             }
         }
         taken

@@ -8,6 +8,9 @@ use crate::explore::packed::Key;
 use crate::verdict::clash;
 use crate::vm::{Actor, Pid};
 
+/// So few states are quicker taken one by one than as a block.
+const FEW_ROWS: usize = 3;
+
 /// An edge, beside the state that it leads to.
 #[derive(Clone, Copy, Debug)]
 pub struct Link {
@@ -73,6 +76,10 @@ impl<'s> Expander<'s> {
     /// Appends the successors of a block's states, but for [the rows](Row::among) that it gives, which need a look.
     #[inline(never)]
     pub fn plain_successors<const N: usize>(&mut self, block: &[u64], out: &mut Vec<u64>) -> u64 {
+        if block.len() < FEW_ROWS * self.memo.words {
+            self.memo.skip_look_up(FEW_ROWS);
+            return !(u64::MAX << (block.len() / self.memo.words));
+        }
         self.look_up::<N>(block);
         self.memo.apply_plain::<N>(self.questions(), block, out)
     }

@@ -11,11 +11,9 @@ use crate::vm::Actor;
 
 /// The bits that a tree's first test may take at once: the process's own state, where one table serves every step.
 const ROOT_BITS: u32 = 14;
-/// The bits of any later test, each of which has a table of its own.
-const TEST_BITS: u32 = 7;
-/// Past this the trees are thrown away and grown again, since steps that are so many are seldom met twice.
-const MAX_BYTES: usize = 48 << 20;
-
+/// The bits of a later test. Each has a table of its own, and the deeper it lies the emptier that is.
+const SECOND_BITS: u32 = 8;
+const LATER_BITS: u32 = 4;
 /// How many states are looked up together.
 pub const BLOCK: usize = 64;
 
@@ -200,6 +198,11 @@ impl Memo {
         self.found = found;
     }
 
+    /// Leaves each of the first rows of a new block to find its own leaves.
+    pub fn skip_look_up(&mut self, rows: usize) {
+        self.found.iter_mut().for_each(|found| found[..rows].fill(UNKNOWN));
+    }
+
     /// Appends the successors of the plain rows of the block last looked up, and gives the set of the other rows.
     #[inline(always)]
     pub fn apply_plain<const N: usize>(&self, questions: usize, block: &[u64], out: &mut Vec<u64>) -> u64 {
@@ -274,7 +277,7 @@ impl Memo {
                 break (codec, answer, ways);
             }
         };
-        if codec.epoch != self.epoch || self.bytes() > MAX_BYTES {
+        if codec.epoch != self.epoch || self.bytes() as u64 > space.watch.memo_allowance() {
             self.epoch = codec.epoch;
             self.forget();
         }
@@ -327,10 +330,15 @@ impl Memo {
     /// Follows the tests of the parts that were read, adding those that are missing, to the link where the leaf belongs.
     fn grow_path(&mut self, codec: &Codec, question: usize, reads: &[Key], state: &[u64]) -> usize {
         let mut place = question;
-        for (position, field) in reads.iter().enumerate().filter_map(|(at, &key)| Some((at, codec.field(key)?))) {
-            for (word, mask) in
-                field.slices(self.bits, if position == 0 && field.width() <= ROOT_BITS { ROOT_BITS } else { TEST_BITS })
-            {
+        for (position, field) in
+            reads.iter().filter_map(|&key| codec.field(key)).filter(|it| it.width() > 0).enumerate()
+        {
+            let most = match position {
+                0 if field.width() <= ROOT_BITS => ROOT_BITS,
+                0 | 1 if field.width() <= 2 * SECOND_BITS => SECOND_BITS,
+                _ => LATER_BITS,
+            };
+            for (word, mask) in field.slices(self.bits, most) {
                 if self.links[place] == UNKNOWN {
                     self.links[place] = (self.tests.len() as u32) << TAG_BITS;
                     self.tests.push(Test { mask, word, branches: self.links.len() as u32 });

@@ -49,8 +49,7 @@ impl Place {
 
     /// Where a process stands in what the user wrote: inside a built-in module, that is the call into it.
     pub fn in_own_code(code: &Code, process: &Process) -> Place {
-        let is_own =
-            |&pc: &u32| !stands_for_its_function(code, pc) && !code.sources.file(code.site(pc).span.file).built_in;
+        let is_own = |&pc: &u32| !stands_for_its_function(code, pc) && !code.is_built_in(pc);
         Place::at(code, process.frames().rev().map(|frame| frame.pc).find(is_own).unwrap_or(process.place()))
     }
 

@@ -50,10 +50,10 @@ impl Kind {
 }
 
 impl Subject {
-    /// The locals that are in scope in a process, outermost first.
+    /// The locals that are in scope in a process, outermost first, but for those of built-in modules.
     pub fn locals_of(scene: Scene<'_>, pid: Pid, process: &Process) -> Vec<Subject> {
         let mut subjects = indexmap::IndexSet::new();
-        for frame in process.frames() {
+        for frame in process.frames().filter(|frame| !scene.code.is_built_in(frame.pc)) {
             let function = scene.code.origin(frame.pc).function;
             let locals = scene.code.function_at(frame.pc).locals.iter().enumerate();
             let shown =

@@ -16,7 +16,18 @@ const MAX_CIRCLE: usize = 8;
 const MAX_REASONS: usize = 3;
 
 pub fn tell(walk: &Walk<'_>, stalled: &[Pid]) -> Story {
-    let graph = WaitGraph::of(walk, stalled);
+    // A daemon's waiting is no fault of its own, but it may be why the others wait.
+    let state = &walk.replay.machine.state;
+    let daemons = state.all_processes().filter(|(_, it)| it.role.daemon && matches!(it.status, Status::Blocked(_)));
+    let everyone = Vec::from_iter(stalled.iter().copied().chain(daemons.map(|(pid, _)| pid)));
+    let mut graph = WaitGraph::of(walk, &everyone);
+    if !graph
+        .waiters
+        .iter()
+        .any(|it| stalled.contains(&it.pid) && it.ties.iter().any(|tie| everyone[stalled.len()..].contains(&tie.pid)))
+    {
+        graph = WaitGraph::of(walk, stalled);
+    }
     let lost: IndexSet<String> = graph.waiters.iter().filter_map(|waiter| lost_signal(walk, waiter)).collect();
     let has_circle = !graph.circle.is_empty() && lost.is_empty();
     let mut sentences = Vec::new();
@@ -31,7 +42,16 @@ pub fn tell(walk: &Walk<'_>, stalled: &[Pid]) -> Story {
             |waiter: &&Waiter| !waiter.ties.iter().any(|tie| tie.pid != waiter.pid && stalled.contains(&tie.pid));
         let reasons = graph.waiters.iter().filter(is_root).filter_map(|waiter| reason(walk, waiter));
         let reasons = if lost.is_empty() { reasons.collect() } else { lost };
-        let opening = if graph.circle.is_empty() {
+        // What a program counts in its own variables may be held in a circle that no primitive shows.
+        let waits_on_counts = |waiter: &Waiter| {
+            let is_written =
+                |it: &Subject| matches!(it, Subject::Cell(at) if walk.history.last_writes.contains_key(at));
+            waiter.watches.iter().any(is_written)
+        };
+        let may_hide_circle = graph.waiters.iter().filter(|waiter| waits_on_counts(waiter)).count() > 1;
+        let opening = if graph.circle.is_empty() && may_hide_circle {
+            "They wait on variables that only a process which goes on could change."
+        } else if graph.circle.is_empty() {
             "There is no circular wait."
         } else {
             "Each waits for another, because a signal was lost."
@@ -43,8 +63,8 @@ pub fn tell(walk: &Walk<'_>, stalled: &[Pid]) -> Story {
     if graph.waiters.iter().any(|waiter| waiter.spins) {
         sentences.push("A process that spins for ever is deadlocked too, although it keeps running.".to_owned());
     }
-    let names = words::and(graph.waiters.iter().map(|waiter| &waiter.process));
-    let headline = match graph.waiters.len() {
+    let names = words::and(stalled.iter().map(|&pid| walk.scene().process(pid)));
+    let headline = match stalled.len() {
         count @ 4.. => format!("{count} processes can get stuck for ever"),
         _ => format!("{names} can get stuck for ever"),
     };

@@ -75,8 +75,13 @@ pub fn gifts(machine: &Machine<'_>, history: &History, pid: Pid) -> IndexSet<Tar
         .filter(|((_, by), _)| *by == pid)
         .map(|(&(semaphore, _), &count)| (semaphore, count))
         .collect();
+    let mut last_wait = None;
     for _ in 0..STEPS {
+        let waits_again = waited_at(&machine, pid).is_some_and(|place| last_wait.replace(place) == Some(place));
         let_through(&mut machine, pid);
+        if waits_again {
+            leave_loop(&mut machine, pid);
+        }
         let sends = is_at_send(&machine, pid);
         let outcome = step(&mut machine, pid, &mut effects);
         match (outcome, refused_semaphore(&effects)) {
@@ -110,6 +115,24 @@ pub fn gifts(machine: &Machine<'_>, history: &History, pid: Pid) -> IndexSet<Tar
         }
     }
     gifts
+}
+
+/// Where a process waits on a condition, if it does.
+fn waited_at(machine: &Machine<'_>, pid: Pid) -> Option<u32> {
+    machine.state.process(pid).filter(|it| matches!(it.status, Status::Blocked(Wait::Condition(_)))).map(|it| it.pc)
+}
+
+/// Moves a process past the loop that tests again after each wait, as if what it waits for had come about.
+fn leave_loop(machine: &mut Machine<'_>, pid: Pid) {
+    let code = machine.code();
+    let Some(process) = Store::process(&mut machine.state, pid) else { return };
+    let ends_loop = |&pc: &u32| match code.instructions[pc as usize] {
+        Instruction::LoopTurn { info, target } => target.0 < process.pc && !code.loops[info as usize].endless,
+        _ => false,
+    };
+    if let Some(turn) = (process.pc..code.function_at(process.pc).code.end).find(ends_loop) {
+        process.pc = turn + 1;
+    }
 }
 
 /// Whether a process's present statement sends on a channel.

@@ -45,6 +45,9 @@ pub fn failure(walk: &Walk<'_>) -> Option<Story> {
         step => format!("At step {step}"),
     };
     let mut sentences = vec![format!("{when}, {}.", failure_words(scene, failure).trim_end_matches('.'))];
+    let caller =
+        failure.process.and_then(|pid| scene.state.process(pid)).filter(|_| scene.code.is_built_in(failure.pc));
+    sentences.extend(caller.map(|it| format!("It came there from {}.", Place::in_own_code(scene.code, it).in_full())));
     let text = Place::at(scene.code, failure.pc).statement + " " + &place.statement;
     let mut updates = walk.history.lost_updates.iter();
     let update = updates.find(|(at, _)| words::mentions(&text, scene.cell(**at).split('[').next().unwrap_or_default()));

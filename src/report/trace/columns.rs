@@ -33,7 +33,14 @@ struct Watch {
 impl Columns {
     pub fn look_after(&mut self, walk: &Walk<'_>, taken: Taken) {
         let (scene, pid) = (walk.scene(), taken.actor.pid());
-        for (whose, event) in walk.events() {
+        // The objects that a built-in module makes as it goes are its scratch paper.
+        let is_scratch = |event: &Event| match event {
+            Event::Read(at, _) | Event::Wrote(at, _) => {
+                scene.code.is_built_in(taken.pc) && at.home.object().is_some_and(|it| it.0 >= scene.state.pinned)
+            }
+            _ => false,
+        };
+        for (whose, event) in walk.events().iter().filter(|(_, event)| !is_scratch(event)) {
             self.note(scene, *whose, event);
         }
         self.watch_process(scene, pid);
