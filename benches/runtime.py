@@ -29,7 +29,7 @@ def median_seconds(commands: list[Command]) -> list[float]:
     times: list[list[float]] = [[] for _ in commands]
     outputs: set[str] = set()
     for _ in range(REPEATS):
-        for command, taken in zip(commands, times):
+        for command, taken in zip(commands, times, strict=True):
             began = time.perf_counter()
             outputs.add(output_of(command))
             taken.append(time.perf_counter() - began)

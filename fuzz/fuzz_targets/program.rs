@@ -6,9 +6,9 @@ use std::time::Duration;
 use concvm::{CompileOptions, ExploreOptions, NoImports, RandomFair, RunOptions, Source};
 
 const STEPS: u64 = 300;
-const STATES: u64 = 200;
-/// One input in this many is explored too, which is far slower than the rest.
-const EXPLORED: usize = 8;
+const STATES: u64 = 3_000;
+/// A program is explored too if its run ends within so many steps. Most such have few states, which keeps fuzzing quick.
+const SHORT_RUN: u64 = 25;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let program = match concvm::compile(&[Source::new("fuzz.conc", bytes)], &CompileOptions::default(), &mut NoImports)
@@ -19,8 +19,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let _ = program.warnings().to_string();
     let mut run = RunOptions::default();
     (run.max_steps, run.max_time) = (Some(STEPS), Some(Duration::from_secs(1)));
-    concvm::run(&program, &mut RandomFair::default(), &run);
-    if bytes.len().is_multiple_of(EXPLORED) {
+    if concvm::run(&program, &mut RandomFair::default(), &run).steps < SHORT_RUN {
         let mut explore = ExploreOptions::default();
         (explore.jobs, explore.max_states, explore.max_time) = (1, Some(STATES), run.max_time);
         concvm::explore(&program, &explore);

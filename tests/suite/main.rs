@@ -6,6 +6,7 @@ mod debugger;
 mod documents;
 mod explorer;
 mod json;
+mod layers;
 mod limits;
 mod pictures;
 mod reports;
