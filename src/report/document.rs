@@ -9,6 +9,26 @@ use super::{Report, words};
 const MAX_PROCESS_COLUMNS: usize = 3;
 const MAX_VARIABLE_COLUMNS: usize = 8;
 
+/// Where a document is read. Paper cannot scroll, so there long values share one column too.
+#[derive(Clone, Copy)]
+pub enum Medium {
+    Screen,
+    Paper,
+}
+
+impl Medium {
+    fn fits_variables(self, table: &trace::Table) -> bool {
+        const PAPER_COLUMNS: usize = 40;
+        let moments = || table.steps().map(|step| &step.after).chain([&table.start]);
+        let widths = table.variables.iter().enumerate().map(|(column, variable)| {
+            let values = moments().flat_map(|moment| moment.cells[column].text.split(' '));
+            values.chain([&*variable.name]).map(words::width).max().unwrap_or(0) + 2
+        });
+        table.variables.len() <= MAX_VARIABLE_COLUMNS
+            && (matches!(self, Medium::Screen) || widths.sum::<usize>() <= PAPER_COLUMNS)
+    }
+}
+
 pub enum Block {
     Title(Phrase),
     Heading(Phrase),
@@ -85,7 +105,7 @@ fn table<const N: usize>(head: [&str; N], rows: impl Iterator<Item = [Phrase; N]
 }
 
 /// The whole report, in the order in which it is read.
-pub fn of(report: &Report) -> Vec<Block> {
+pub fn of(report: &Report, medium: Medium) -> Vec<Block> {
     let mut blocks = vec![
         Block::Title(plain(&report.title)),
         Block::Paragraph(plain(&format!("{}.", words::capitalised(&report.summary)))),
@@ -98,7 +118,7 @@ pub fn of(report: &Report) -> Vec<Block> {
     blocks.extend(circumstances(report));
     for (index, case) in report.cases.iter().enumerate() {
         blocks.push(Block::Heading(plain(&case.heading((report.cases.len() > 1).then_some(index + 1)))));
-        blocks.extend(scenario(&case.table));
+        blocks.extend(scenario(&case.table, medium));
         blocks.extend(explanation(case));
     }
     blocks.extend(
@@ -143,7 +163,7 @@ pub fn explanation(case: &Case) -> Vec<Block> {
 }
 
 /// The scenario table, and how to read it.
-pub fn scenario(table: &trace::Table) -> Vec<Block> {
+pub fn scenario(table: &trace::Table, medium: Medium) -> Vec<Block> {
     if table.steps().next().is_none() && table.variables.is_empty() {
         return Vec::new();
     }
@@ -153,16 +173,20 @@ pub fn scenario(table: &trace::Table) -> Vec<Block> {
         _ => head.extend([plain("process"), plain("statement")]),
     }
     let statement_columns = head.len() - 1;
-    match table.variables.len() {
-        ..=MAX_VARIABLE_COLUMNS => head.extend(table.variables.iter().map(|it| Phrase::new(Tone::Code, &it.name))),
-        _ => head.push(plain("what changes")),
+    let has_columns = medium.fits_variables(table);
+    match has_columns {
+        true => head.extend(table.variables.iter().map(|it| Phrase::new(Tone::Code, &it.name))),
+        false => head.push(plain("what changes")),
     }
-    let start = [vec![plain("start")], vec![Phrase::default(); statement_columns], values(table, &table.start, true)];
+    let values = |moment: &Moment, is_start: bool| match has_columns {
+        true => Vec::from_iter(moment.cells.iter().map(|cell| Phrase::new(tone(cell), &cell.text))),
+        false => vec![changes(table, moment, is_start)],
+    };
+    let start = [vec![plain("start")], vec![Phrase::default(); statement_columns], values(&table.start, true)];
     let rows = table.rows.iter().map(|row| match row {
         trace::Row::Divider(divider) => Row::Across(Phrase::new(Tone::Remark, &divider.words())),
         trace::Row::Step(step) => {
-            let cells =
-                [vec![plain(&step.number.to_string())], statements(table, step), values(table, &step.after, false)];
+            let cells = [vec![plain(&step.number.to_string())], statements(table, step), values(&step.after, false)];
             Row::Cells { step: Some(step.number), cells: cells.concat() }
         }
     });
@@ -187,12 +211,13 @@ fn statements(table: &trace::Table, step: &Step) -> Vec<Phrase> {
     cells
 }
 
-fn values(table: &trace::Table, moment: &Moment, is_start: bool) -> Vec<Phrase> {
-    let tone = |cell: &trace::Cell| if cell.changed { Tone::Changed } else { Tone::Code };
-    if table.variables.len() <= MAX_VARIABLE_COLUMNS {
-        return moment.cells.iter().map(|cell| Phrase::new(tone(cell), &cell.text)).collect();
-    }
+fn tone(cell: &trace::Cell) -> Tone {
+    if cell.changed { Tone::Changed } else { Tone::Code }
+}
+
+/// At the start, every value.
+fn changes(table: &trace::Table, moment: &Moment, is_start: bool) -> Phrase {
     let cells =
         table.variables.iter().zip(&moment.cells).filter(|(_, it)| it.changed || (is_start && !it.text.is_empty()));
-    vec![cells.fold(Phrase::default(), |all, (it, cell)| all.then(", ", tone(cell), &equation(&it.name, &cell.text)))]
+    cells.fold(Phrase::default(), |all, (it, cell)| all.then(", ", tone(cell), &equation(&it.name, &cell.text)))
 }

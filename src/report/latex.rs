@@ -1,16 +1,24 @@
 //! A report as LaTeX to paste into a document. It needs no package.
 
-use super::document::{self, Block, Grid, Phrase, Row, Tone};
+use super::document::{self, Block, Grid, Medium, Phrase, Row, Tone};
 use super::{Report, words};
 
-/// A `tabular` cannot go over a page, so a long table is several.
-const ROWS_TO_A_TABLE: usize = 24;
+/// A `tabular` cannot go over a page, so a table with more lines is several.
+const PAGE_LINES: usize = 44;
 /// About how many small characters fit an article's line, and how many the rule between two columns takes.
-const LINE_COLUMNS: f64 = 80.0;
-const RULE_COLUMNS: f64 = 2.0;
+const LINE_COLUMNS: usize = 79;
+const RULE_COLUMNS: usize = 2;
+/// A longer word sticks out of its column.
+const MAX_WORD_COLUMNS: usize = 24;
+
+#[derive(Clone, Copy)]
+struct Column {
+    width: usize,
+    wraps: bool,
+}
 
 pub fn render(report: &Report) -> String {
-    let blocks = document::of(report).into_iter().map(|block| match block {
+    let blocks = document::of(report, Medium::Paper).into_iter().map(|block| match block {
         Block::Title(title) => format!("\\subsection*{{{}}}\n", phrase(&title)),
         Block::Heading(heading) => format!("\\subsubsection*{{{}}}\n", phrase(&heading)),
         Block::Paragraph(text) => format!("\\noindent {}\n", phrase(&text)),
@@ -24,38 +32,67 @@ pub fn render(report: &Report) -> String {
 }
 
 fn table(grid: &Grid) -> String {
-    let line = |cells: &[Phrase]| format!("{} \\\\\n", Vec::from_iter(cells.iter().map(phrase)).join(" & "));
-    let row = |row: &Row| match row {
-        Row::Cells { cells, .. } => line(cells),
-        Row::Across(text) => {
-            format!("\\hline\n\\multicolumn{{{}}}{{|c|}}{{{}}} \\\\\n\\hline\n", grid.head.len(), phrase(text))
+    let (columns, mut parts, mut lines) = (columns(grid), Vec::<String>::new(), PAGE_LINES);
+    for row in &grid.rows {
+        let (height, text) = match row {
+            Row::Cells { cells, .. } => {
+                let heights = cells.iter().zip(&columns).map(|(cell, it)| words::wrap(&bare(cell), it.width).len());
+                (heights.max().unwrap_or(1), line(cells, &columns))
+            }
+            Row::Across(text) => {
+                (1, format!("\\hline\n\\multicolumn{{{}}}{{|c|}}{{{}}} \\\\\n\\hline\n", columns.len(), phrase(text)))
+            }
+        };
+        lines += height;
+        match parts.last_mut() {
+            Some(part) if lines <= PAGE_LINES => *part += &text,
+            _ => {
+                parts.push(format!("\\hline\n{}\\hline\n{text}", line(&grid.head, &columns)));
+                lines = height;
+            }
         }
-    };
-    let (columns, head) = (columns(grid).join("|"), line(&grid.head));
-    let parts = grid.rows.chunks(ROWS_TO_A_TABLE).map(|rows| {
-        let body = format!("\\hline\n{head}\\hline\n{}\\hline\n", String::from_iter(rows.iter().map(row)));
-        format!(
-            "\\begin{{center}}\\footnotesize\\setlength{{\\tabcolsep}}{{4pt}}\n\\begin{{tabular}}{{|{columns}|}}\n{}\
-             \\end{{tabular}}\n\\end{{center}}\n",
-            body.replace("\\hline\n\\hline\n", "\\hline\n")
-        )
+    }
+    let kinds = columns.iter().map(|column| match column.wraps {
+        true => format!("p{{{:.2}\\linewidth}}|", column.width as f64 / LINE_COLUMNS as f64),
+        false => "l|".to_owned(),
     });
-    parts.collect()
+    let opening = format!(
+        "\\begin{{center}}\\footnotesize\\setlength{{\\tabcolsep}}{{4pt}}\n\\begin{{tabular}}{{|{}}}\n",
+        String::from_iter(kinds)
+    );
+    let tables = parts.iter().map(|part| format!("{opening}{part}\\hline\n\\end{{tabular}}\n\\end{{center}}\n"));
+    String::from_iter(tables).replace("\\hline\n\\hline\n", "\\hline\n")
+}
+
+/// `\raggedright` takes `\\` for itself, so a row that ends in a wrapped cell needs the other name.
+fn line(cells: &[Phrase], columns: &[Column]) -> String {
+    let cells = cells.iter().zip(columns).map(|(cell, column)| match column.wraps && !cell.0.is_empty() {
+        true => format!("\\raggedright {}", phrase(cell)),
+        false => phrase(cell),
+    });
+    let end = if columns.last().is_some_and(|column| column.wraps) { "\\tabularnewline" } else { "\\\\" };
+    format!("{} {end}\n", Vec::from_iter(cells).join(" & "))
+}
+
+fn bare(cell: &Phrase) -> String {
+    cell.spell(|_, text| text.to_owned())
 }
 
 /// Narrow columns take what they need, and the others share the rest of the line and wrap.
-fn columns(grid: &Grid) -> Vec<String> {
+fn columns(grid: &Grid) -> Vec<Column> {
     let rows = grid.rows.iter().filter_map(|row| if let Row::Cells { cells, .. } = row { Some(cells) } else { None });
-    let width = |cell: &Phrase| words::width(&cell.spell(|_, text| text.to_owned())) as f64;
-    let widest = |column: usize| rows.clone().chain([&grid.head]).map(|row| width(&row[column])).fold(0.0, f64::max);
-    let wanted = Vec::from_iter((0..grid.head.len()).map(widest));
-    let room = LINE_COLUMNS - RULE_COLUMNS * wanted.len() as f64;
-    let fits = |most: &f64| wanted.iter().map(|width| width.min(*most)).sum::<f64>() <= room;
-    let most = (4..=LINE_COLUMNS as u32).rev().map(f64::from).find(fits).unwrap_or(4.0);
-    let column = |width: &f64| {
-        if *width <= most { "l".to_owned() } else { format!("p{{{:.2}\\linewidth}}", most / LINE_COLUMNS) }
+    let needs = Vec::from_iter((0..grid.head.len()).map(|column| {
+        let texts = Vec::from_iter(rows.clone().chain([&grid.head]).map(|row| bare(&row[column])));
+        let longest_word = texts.iter().flat_map(|text| text.split(' ')).map(words::width).max().unwrap_or(0);
+        ((longest_word + 1).min(MAX_WORD_COLUMNS), texts.iter().map(|text| words::width(text)).fold(1, usize::max))
+    }));
+    let within = |most: usize| {
+        needs
+            .iter()
+            .map(move |&(least, whole)| Column { width: whole.min(most.max(least)), wraps: whole > most.max(least) })
     };
-    wanted.iter().map(column).collect()
+    let fits = |most: &usize| within(*most).map(|column| column.width + RULE_COLUMNS).sum::<usize>() <= LINE_COLUMNS;
+    within((1..=LINE_COLUMNS).rev().find(fits).unwrap_or(1)).collect()
 }
 
 fn phrase(phrase: &Phrase) -> String {

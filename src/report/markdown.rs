@@ -1,10 +1,10 @@
 //! A report as Markdown, with GitHub's tables.
 
 use super::Report;
-use super::document::{self, Block, Grid, Phrase, Row, Tone};
+use super::document::{self, Block, Grid, Medium, Phrase, Row, Tone};
 
 pub fn render(report: &Report) -> String {
-    let blocks = document::of(report).into_iter().map(|block| match block {
+    let blocks = document::of(report, Medium::Screen).into_iter().map(|block| match block {
         Block::Title(title) => format!("## {}\n", phrase(&title)),
         Block::Heading(heading) => format!("### {}\n", phrase(&heading)),
         Block::Paragraph(text) => format!("{}\n", phrase(&text)),
@@ -21,7 +21,7 @@ fn table(grid: &Grid) -> String {
     };
     let rows = grid.rows.iter().map(|row| match row {
         Row::Cells { cells, .. } => line(cells.iter().map(phrase).collect()),
-        // Markdown has no cell that spans columns, so it goes in the widest.
+        // Markdown has no cell that spans columns, so it goes in the first after the number.
         Row::Across(text) => line(vec![String::new(), phrase(text)]),
     });
     let head = line(grid.head.iter().map(phrase).collect()) + &line(vec!["---".to_owned(); grid.head.len()]);

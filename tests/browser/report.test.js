@@ -101,7 +101,7 @@ test("a livelock goes round its loop, and one other move breaks it", () =>
 
 test("the philosophers' deadlock has its cycle, and can be reached by hand", () =>
   open(REPORT, "examples/7-deadlock/philosophers.conc", async (page) => {
-    assert.equal(await page.locator(".process:visible").count(), 5);
+    assert.equal(await page.locator("#processes .process:visible").count(), 5);
     assert.equal(await page.locator(".allocation .edge.path").count(), 10);
     assert.match(await text(page, ".diagram figcaption"), /part round the scenario/);
     await press(page, "End");
@@ -113,6 +113,9 @@ test("the philosophers' deadlock has its cycle, and can be reached by hand", () 
     assert.match(await text(page, "#status"), /Deadlock/);
     await press(page, "ArrowLeft", "2");
     assert.doesNotMatch(await text(page, "#status"), /Deadlock/);
+    assert.ok(await page.locator(".allocation").isHidden());
+    await press(page, "ArrowLeft", "1", "1", "1", "1", "1", "1");
+    assert.ok(await page.locator(".allocation").isVisible());
   }));
 
 test("write buffers show, and drain when the reader says so", () =>

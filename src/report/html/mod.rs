@@ -5,7 +5,7 @@ mod blocks;
 mod data;
 
 use super::diagram::{Atlas, DRAWN_STATES, Figure, MAX_STATES, svg};
-use super::document::{self, Phrase};
+use super::document::{self, Medium, Phrase};
 use super::markup::escaped;
 use super::story::Case;
 use super::{Report, Standing, VerdictLine, words};
@@ -75,7 +75,7 @@ fn cases(atlas: &Atlas, report: &Report) -> String {
         format!(
             "<section class=\"case\" id=\"case-{}\">\n<div class=\"scenario\">{}</div>\n{}\n{}</section>\n",
             index + 1,
-            blocks::render(&document::scenario(&case.table)),
+            blocks::render(&document::scenario(&case.table, Medium::Screen)),
             figure("diagram", &Figure::of_states(atlas, &report.title, Some((case, route)), DRAWN_STATES)),
             story(case, (report.cases.len() > 1).then_some(index + 1)),
         )

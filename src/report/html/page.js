@@ -298,6 +298,9 @@ function drawTable() {
   for (const other of sections) other.classList.toggle("shown", other === section);
   byId("player").classList.toggle("own", isOwn);
   byId("cases").classList.toggle("wide", !isOwn && section.querySelectorAll(".scenario th").length > FEW_TABLE_COLUMNS);
+  const shown = sections.indexOf(section);
+  const isAtItsEnd = shown < program.routes.length && scenarioRun(shown).states.at(-1) === run.states[position];
+  byId("player").classList.toggle("arrived", isAtItsEnd);
   byId("own").hidden = !isOwn;
   if (isOwn) byId("own-steps").replaceChildren(...run.states.map((_, at) => makeOwnRow(at)));
   for (const row of document.querySelectorAll("tr.here")) row.classList.remove("here");
