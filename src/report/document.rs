@@ -141,7 +141,11 @@ pub fn circumstances(report: &Report) -> Vec<Block> {
     };
     add_list("Assuming", assumptions.collect());
     for listing in &report.listings {
-        let rows = listing.rows.iter().map(|(name, value)| plain(name).then(": ", Tone::Code, value));
+        // A row with no name goes on from the one before.
+        let rows = listing.rows.chunk_by(|_, (name, _)| name.is_empty()).map(|rows| {
+            let first = plain(&rows[0].0).then(": ", Tone::Code, &rows[0].1);
+            rows[1..].iter().fold(first, |all, (_, value)| all.then("; ", Tone::Code, value))
+        });
         add_list(&listing.title, rows.collect());
     }
     blocks.extend(report.notes.iter().map(|note| Block::Paragraph(Phrase::prose(note))));

@@ -3,6 +3,7 @@
 use std::io::{self, BufRead, IsTerminal, Read};
 
 use super::debugger::{Debugger, Reply, View};
+use super::paragraphs;
 use crate::cli::output::{self, Format};
 use crate::cli::{Refusal, Status};
 use crate::report::state::equation;
@@ -26,8 +27,8 @@ pub fn converse(mut debugger: Debugger<'_>) -> Result<Status, Refusal> {
         match debugger.obey(&line) {
             Ok(Reply::Quit) => return Ok(status),
             Ok(Reply::Page(text)) => output::print(&text)?,
-            Ok(Reply::Said(sentences)) => output::print(&paragraphs(&sentences))?,
-            Ok(Reply::Moved(sentences)) => output::print(&(paragraphs(&sentences) + &state(&debugger.view())))?,
+            Ok(Reply::Said(sentences)) => output::print(&paragraphs(&sentences, WIDTH))?,
+            Ok(Reply::Moved(sentences)) => output::print(&(paragraphs(&sentences, WIDTH) + &state(&debugger.view())))?,
             Err(refusal) if is_typed => drop(refusal.report(Format::Text)),
             Err(refusal) => status = refusal.report(Format::Text),
         }
@@ -42,10 +43,6 @@ fn read_line() -> Result<Option<String>, Refusal> {
         Ok(_) => Ok(Some(String::from_utf8_lossy(&bytes).trim_start_matches('\u{feff}').trim().to_owned())),
         Err(error) => Err(Refusal::new(format!("cannot read a command: {}", output::reason(&error)))),
     }
-}
-
-fn paragraphs(sentences: &[String]) -> String {
-    sentences.iter().flat_map(|sentence| words::wrap(sentence, WIDTH)).map(|line| line + "\n").collect()
 }
 
 fn state(view: &View) -> String {
@@ -64,5 +61,5 @@ fn state(view: &View) -> String {
     lines.extend((!view.offers.is_empty()).then(|| "Moves:".to_owned()));
     lines.extend((1..).zip(&view.offers).map(|(number, offer)| format!("  {number}) {}", offer.deed.in_full())));
     let text = String::from_iter(lines.iter().map(|line| words::printable(line) + "\n"));
-    text + &paragraphs(&Vec::from_iter(view.notes()))
+    text + &paragraphs(&Vec::from_iter(view.notes()), WIDTH)
 }

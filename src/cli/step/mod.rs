@@ -13,6 +13,7 @@ use debugger::Debugger;
 use super::load::ProgramArgs;
 use super::output::Format;
 use super::{Refusal, Status, run};
+use crate::report::words;
 
 #[derive(Args)]
 #[command(after_help = format!("Commands:\n{}", debugger::HELP))]
@@ -49,4 +50,8 @@ impl Step {
         })?;
         Ok(Status::Passed)
     }
+}
+
+fn paragraphs(sentences: &[String], columns: usize) -> String {
+    sentences.iter().flat_map(|sentence| words::wrap(sentence, columns)).map(|line| line + "\n").collect()
 }

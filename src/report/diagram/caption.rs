@@ -20,7 +20,7 @@ pub struct Spot {
     /// Its instruction in each of its calls, outermost first.
     pub calls: Vec<u32>,
     /// What it has read or worked out, and no variable holds.
-    in_hand: String,
+    in_hand: Vec<String>,
     pub is_blocked: bool,
     has_crashed: bool,
 }
@@ -40,7 +40,7 @@ impl Spot {
         let values = values.filter(|value| !matches!(value, Value::Ref(_))).map(|it| scene.value(it, Scalar::Any));
         Spot {
             calls: process.frames().map(|frame| frame.pc).collect(),
-            in_hand: Vec::from_iter(values).join(" "),
+            in_hand: values.collect(),
             is_blocked: matches!(process.status, Status::Blocked(_)),
             has_crashed: process.status == Status::Crashed,
         }
@@ -53,11 +53,14 @@ pub struct Caption {
     pub values: Vec<String>,
 }
 
+/// The points within a label or line, each with what a process can have in hand there.
+type Points = BTreeMap<Vec<u32>, BTreeSet<Vec<String>>>;
+
 /// What all the states have in common, and so need not be written.
 #[derive(Default)]
 pub struct Captions {
-    /// For a process and a label or line: each point within it, with what the process can have in hand there.
-    points: BTreeMap<(String, String), BTreeMap<Vec<u32>, BTreeSet<String>>>,
+    /// By process, and by label or line.
+    points: BTreeMap<(String, String), Points>,
     /// The labels that more than one process comes to.
     common_labels: BTreeSet<String>,
     /// The variables and arrays that are written.
@@ -129,8 +132,11 @@ impl Captions {
             few @ ..4 => text += &"′".repeat(few),
             many => text += &format!("′{many}"),
         }
-        if points[&spot.calls].len() > 1 && !spot.in_hand.is_empty() {
-            text += &format!("‹{}›", spot.in_hand);
+        let varies =
+            |&(at, value): &(usize, &String)| points[&spot.calls].iter().any(|other| other.get(at) != Some(value));
+        let in_hand = Vec::from_iter(spot.in_hand.iter().enumerate().filter(varies).map(|(_, value)| &**value));
+        if !in_hand.is_empty() {
+            text += &format!("‹{}›", in_hand.join(" "));
         }
         text + if spot.is_blocked {
             "*"

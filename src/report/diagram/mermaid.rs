@@ -11,7 +11,9 @@ const CLASSES: [(Look, &str, &str); 3] = [
 pub fn render(figure: &Figure) -> String {
     let mut lines = vec!["flowchart TD".to_owned()];
     lines.extend(std::iter::once(&figure.title).chain(&figure.legend).map(|note| format!("  %% {}", escaped(note))));
-    lines.extend(figure.omission.iter().map(|omission| format!("  subgraph part [\"{}\"]\n  direction TB", escaped(omission))));
+    lines.extend(
+        figure.omission.iter().map(|omission| format!("  subgraph part [\"{}\"]\n  direction TB", escaped(omission))),
+    );
     for (number, node) in figure.nodes.iter().enumerate() {
         let label = Vec::from_iter(node.lines().map(|line| escaped(line))).join("<br/>");
         let class = CLASSES.iter().find(|(look, ..)| *look == node.look).map(|(_, name, _)| format!(":::{name}"));

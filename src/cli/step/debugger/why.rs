@@ -2,6 +2,7 @@
 
 use super::View;
 use super::run::Run;
+use crate::report::diagram::Fate;
 use crate::report::story::WaitGraph;
 use crate::report::words;
 use crate::vm::{Actor, Locals, Machine, Outcome, Pid, Status, Successor};
@@ -23,7 +24,8 @@ pub fn explain(run: &Run<'_>, only: Option<Pid>) -> Vec<String> {
             _ => others.push(format!("{name} {}.", process.stand.doing)),
         }
     }
-    others.extend((!free.is_empty()).then(|| format!("{} not blocked.", words::they(&free, "is", "are"))));
+    let yet = if matches!(view.fate, Some((Fate::Deadlock, _))) { " yet" } else { "" };
+    others.extend((!free.is_empty()).then(|| format!("{} not blocked{yet}.", words::they(&free, "is", "are"))));
     [WaitGraph::of(&run.walk, &held_up).sentences(), others].concat()
 }
 

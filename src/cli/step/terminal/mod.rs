@@ -10,7 +10,9 @@ use ratatui::DefaultTerminal;
 use ratatui::crossterm::event::{self, Event, KeyCode, KeyEvent, KeyEventKind, KeyModifiers};
 
 use super::debugger::{Debugger, HELP, Reply, View};
+use super::paragraphs;
 use crate::cli::Refusal;
+use crate::report::WIDTH;
 
 const KEYS: &str = "\
 Keys:
@@ -25,6 +27,10 @@ Commands:
 ";
 /// How far a page key scrolls.
 const LEAP: isize = 8;
+/// The columns of the smallest terminal that the screen is made for.
+const NARROWEST: usize = 80;
+/// A longer answer gets the whole screen.
+const MAX_SENTENCES: usize = 4;
 
 struct App<'r> {
     debugger: Debugger<'r>,
@@ -47,8 +53,12 @@ struct Row {
 enum Mode {
     Steering,
     Typing(String),
-    /// A long answer, from this line on.
-    Reading(String, usize),
+    /// A long answer, from this line and column on.
+    Reading {
+        text: String,
+        from: usize,
+        left: u16,
+    },
     Done,
 }
 
@@ -93,10 +103,12 @@ impl<'r> App<'r> {
                 self.mode = Mode::Steering;
                 return Some(command).filter(|command| !command.trim().is_empty());
             }
-            (Mode::Reading(text, from), code) if let Some(lines) = vertical(code) => {
+            (Mode::Reading { text, from, .. }, code) if let Some(lines) = vertical(code) => {
                 *from = from.saturating_add_signed(lines).min(text.lines().count().saturating_sub(1));
             }
-            (Mode::Typing(_), KeyCode::Esc) | (Mode::Reading(..), _) => self.mode = Mode::Steering,
+            (Mode::Reading { left, .. }, KeyCode::Left) => *left = 0,
+            (Mode::Reading { left, .. }, KeyCode::Right) => *left = (WIDTH - NARROWEST) as u16,
+            (Mode::Typing(_), KeyCode::Esc) | (Mode::Reading { .. }, _) => self.mode = Mode::Steering,
             _ => {}
         }
         None
@@ -146,8 +158,11 @@ impl<'r> App<'r> {
     fn obey(&mut self, command: &str) {
         match self.debugger.obey(command) {
             Ok(Reply::Quit) => self.mode = Mode::Done,
-            Ok(Reply::Page(text)) if text == HELP => self.mode = Mode::Reading(format!("{KEYS}{HELP}"), 0),
-            Ok(Reply::Page(text)) => self.mode = Mode::Reading(text, 0),
+            Ok(Reply::Page(text)) if text == HELP => self.read(format!("{KEYS}{HELP}")),
+            Ok(Reply::Page(text)) => self.read(text),
+            Ok(Reply::Said(sentences)) if sentences.len() > MAX_SENTENCES => {
+                self.read(paragraphs(&sentences, NARROWEST))
+            }
             Ok(Reply::Said(sentences)) => self.message = (sentences, false),
             Ok(Reply::Moved(sentences)) => {
                 let process = self.rows.get(self.selected).map(|row| row.process);
@@ -160,6 +175,10 @@ impl<'r> App<'r> {
             Err(Refusal::Program(errors, _)) => self.message = (vec![errors.to_string()], true),
         }
         self.selected = self.rows.iter().position(|row| self.is_hinted(row)).unwrap_or(self.selected);
+    }
+
+    fn read(&mut self, text: String) {
+        self.mode = Mode::Reading { text, from: 0, left: 0 };
     }
 
     fn is_hinted(&self, row: &Row) -> bool {

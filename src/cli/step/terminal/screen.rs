@@ -40,8 +40,9 @@ pub fn draw(frame: &mut Frame<'_>, app: &App<'_>) {
     frame.render_widget(Line::from(name).bold().reversed(), title);
     frame.render_widget(Line::from(moment).right_aligned(), title);
     draw_footer(frame, app, footer);
-    if let Mode::Reading(text, from) = &app.mode {
-        return frame.render_widget(Paragraph::new(Vec::from_iter(text.lines().skip(*from).map(Line::from))), body);
+    if let Mode::Reading { text, from, left } = &app.mode {
+        let lines = Vec::from_iter(text.lines().skip(*from).map(Line::from));
+        return frame.render_widget(Paragraph::new(lines).scroll((0, *left)), body);
     }
     let message = message(app, area.width.into());
     let message_height = message.len().max(LEAST_MESSAGE_LINES).min(usize::from(body.height / 2)) as u16 + 1;
@@ -134,7 +135,13 @@ fn draw_source(frame: &mut Frame<'_>, app: &App<'_>, area: Rect) {
         if is_focus { line.bold() } else { line }
     });
     let title = focus.and_then(|place| place.file.as_deref()).map_or("Source".to_owned(), words::printable);
-    pane(frame, area, &title, Scroll::Round(focus.map_or(count, |place| place.line as usize - 1)), lines.collect());
+    // Everybody's place is shown if there is room, and otherwise the selected one's.
+    let rows = || places().filter(|(_, place)| place.span.file == id).map(|(_, place)| place.line as usize - 1);
+    let middle = match rows().min().zip(rows().max()) {
+        Some((first, last)) if last - first + 2 <= area.height.into() => (first + last).div_ceil(2),
+        _ => focus.map_or(0, |place| place.line as usize - 1),
+    };
+    pane(frame, area, &title, Scroll::Round(middle), lines.collect());
 }
 
 fn draw_variables(frame: &mut Frame<'_>, app: &App<'_>, area: Rect) {
@@ -203,7 +210,7 @@ fn draw_footer(frame: &mut Frame<'_>, app: &App<'_>, area: Rect) {
             frame.set_cursor_position((area.x + width - hidden, area.y));
             return frame.render_widget(Paragraph::new(typed).scroll((0, hidden)), area);
         }
-        Mode::Reading(..) => &[("↑↓ PgUp PgDn", "scroll"), ("any other key", "back")],
+        Mode::Reading { .. } => &[("↑↓←→ PgUp PgDn", "scroll"), ("any other key", "back")],
         Mode::Steering | Mode::Done => &KEYS,
     };
     let spans = keys.iter().flat_map(|(key, meaning)| [key.bold().cyan(), format!(" {meaning}  ").into()]);
