@@ -24,6 +24,7 @@ pub mod cli;
 mod compile;
 mod diagnostic;
 mod explore;
+mod lsp;
 mod program;
 mod report;
 mod schedule;

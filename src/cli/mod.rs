@@ -1,14 +1,17 @@
 //! The command line: a file for each command, and what they share.
 
 mod check;
+mod completions;
 mod destination;
 mod disasm;
 mod evidence;
+mod examples;
 mod explain;
 mod folder;
 mod graph;
 mod interrupt;
 mod load;
+mod lsp;
 mod memory;
 mod output;
 mod progress;
@@ -38,6 +41,7 @@ Examples:
   concvm step dekker.conc                be the scheduler
   concvm check dekker.conc               look for mistakes without running
   concvm test --with harness.conc class  grade a folder of submissions
+  concvm examples dekker > dekker.conc   save a built-in example
   concvm explain E012                    a lesson on an error or a warning
 
 Exit status:
@@ -64,10 +68,16 @@ enum Command {
     Graph(graph::Graph),
     /// Be the scheduler: choose each step, undo, and ask for hints
     Step(step::Step),
+    /// List the built-in examples, or print one
+    Examples(examples::Examples),
     /// Show a lesson on an error or a warning, or list them all
     Explain(explain::Explain),
     /// Show a program's bytecode beside its source lines
     Disasm(disasm::Disasm),
+    /// Serve an editor through the Language Server Protocol
+    Lsp(lsp::Lsp),
+    /// Print a script with which a shell completes commands and flags
+    Completions(completions::Completions),
 }
 
 /// How a command ends.
@@ -96,6 +106,9 @@ impl Command {
             Command::Test(command) => (command.execute(), command.refusal_format()),
             Command::Graph(command) => (command.execute(), Format::Text),
             Command::Step(command) => (command.execute(), Format::Text),
+            Command::Examples(command) => (command.execute(), Format::Text),
+            Command::Lsp(command) => (command.execute(), Format::Text),
+            Command::Completions(command) => (command.execute(), Format::Text),
             Command::Explain(command) => (command.execute(), Format::Text),
             Command::Disasm(command) => (command.execute(), Format::Text),
         };

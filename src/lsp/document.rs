@@ -1,0 +1,143 @@
+//! The editor's open texts, and what the compiler makes of one of them.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use serde_json::{Value, json};
+
+use super::positions::{Lines, Position, Range};
+use super::uri;
+use crate::analysis::NameUse;
+use crate::diagnostic::codes::analysis::NOTHING_RUNS;
+use crate::program::compile_for_editor;
+use crate::source::{FileId, ImportError, Loader, MAX_FILE_BYTES, Sources, Span};
+use crate::{CompileOptions, Diagnostics, Program, Source};
+
+/// A file that is not a whole program is joined to the file of this name in its folder.
+const HARNESS: &str = "harness.conc";
+/// The document is the first file that is read.
+pub const OWN_FILE: FileId = FileId(0);
+
+pub struct Document {
+    /// Its real path, or its address if it is no file.
+    pub name: String,
+    pub version: i64,
+    pub text: String,
+}
+
+impl Document {
+    pub fn new(uri: &str, version: i64, text: String) -> Document {
+        Document { name: uri::to_path(uri).map_or_else(|| uri.to_owned(), |path| name_of(&path)), version, text }
+    }
+}
+
+/// By address.
+pub type Documents = BTreeMap<String, Document>;
+
+/// One name however the path is spelt, also for a file that is not saved yet.
+fn name_of(path: &Path) -> String {
+    let in_real_folder = || Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?));
+    path.canonicalize().ok().or_else(in_real_folder).unwrap_or_else(|| path.to_owned()).display().to_string()
+}
+
+/// Takes the editor's text of a file that is open, and the disk's of any other.
+struct Workspace<'a>(&'a Documents);
+
+impl Loader for Workspace<'_> {
+    fn load(&mut self, importer: &str, path: &str) -> Result<(String, Vec<u8>), ImportError> {
+        let folder = Path::new(importer).parent().filter(|folder| folder.is_absolute());
+        let path: PathBuf = folder.ok_or("save this file first, so that it has a folder")?.join(path);
+        let name = name_of(&path);
+        if let Some(open) = self.0.values().find(|document| document.name == name) {
+            return Ok((name, open.text.clone().into_bytes()));
+        }
+        match path.metadata() {
+            Ok(found) if !found.is_file() => Err("it is not an ordinary file".to_owned()),
+            Ok(found) if found.len() > MAX_FILE_BYTES as u64 => Err("it is too large".to_owned()),
+            Ok(_) => std::fs::read(&path).map(|bytes| (name, bytes)).map_err(|error| error.to_string()),
+            Err(_) => Err("there is no such file".to_owned()),
+        }
+    }
+}
+
+pub struct Compiled {
+    /// None if there is an error.
+    pub program: Option<Arc<Program>>,
+    /// False also for a library, which has no error but runs nothing.
+    pub runs: bool,
+    pub diagnostics: Diagnostics,
+    pub uses: Vec<NameUse>,
+    /// For each file its address and lines; None for a built-in module.
+    files: Vec<Option<(String, Lines)>>,
+}
+
+impl Compiled {
+    pub fn of(document: &Document, documents: &Documents) -> Compiled {
+        let mut workspace = Workspace(documents);
+        let (mut files, mut options) = (vec![Source::new(&document.name, &*document.text)], CompileOptions::default());
+        let (mut result, mut uses) = compile_for_editor(&files, &options, &mut workspace);
+        if let Err(errors) = &result {
+            let harness = workspace.load(&document.name, HARNESS).ok().filter(|(name, _)| *name != document.name);
+            options.ends_with_harness = harness.is_some();
+            options.check_only = harness.is_none() && errors.list.iter().any(|error| *error.code == NOTHING_RUNS);
+            files.extend(harness.map(|(name, bytes)| Source::new(name, bytes)));
+        }
+        if options.ends_with_harness || options.check_only {
+            (result, uses) = compile_for_editor(&files, &options, &mut workspace);
+        }
+        let (program, diagnostics) = match result {
+            Ok(program) => {
+                let warnings = program.warnings().clone();
+                (Some(Arc::new(program)), warnings)
+            }
+            Err(errors) => (None, errors),
+        };
+        let files = diagnostics.sources.iter().map(|(_, file)| {
+            let open = documents.iter().find(|(_, document)| document.name == file.name);
+            let on_disk = || (uri::of_path(Path::new(&file.name)), Lines::default());
+            (!file.built_in).then(|| open.map_or_else(on_disk, |(uri, open)| (uri.clone(), Lines::of(&open.text))))
+        });
+        Compiled { runs: program.is_some() && !options.check_only, files: files.collect(), program, diagnostics, uses }
+    }
+
+    pub fn sources(&self) -> &Sources {
+        &self.diagnostics.sources
+    }
+
+    pub fn file_named(&self, name: &str) -> Option<FileId> {
+        self.sources().iter().find(|(_, file)| file.name == name).map(|(id, _)| id)
+    }
+
+    /// None for a built-in module, which an editor cannot open.
+    pub fn place(&self, span: Span) -> Option<(&str, Range)> {
+        let ((uri, lines), file) = (self.files[span.file.0 as usize].as_ref()?, self.sources().file(span.file));
+        Some((uri, Range { start: lines.position(file, span.start), end: lines.position(file, span.end) }))
+    }
+
+    pub fn range(&self, span: Span) -> Range {
+        self.place(span).map(|(_, range)| range).unwrap_or_default()
+    }
+
+    pub fn location(&self, span: Span) -> Option<Value> {
+        self.place(span).map(|(uri, range)| json!({"uri": uri, "range": range}))
+    }
+
+    /// What an editor shows as a link under a diagnostic.
+    pub fn related(&self, span: Span, message: &str) -> Option<Value> {
+        self.location(span).map(|location| json!({"location": location, "message": message}))
+    }
+
+    /// A line (from 1) without its indentation.
+    pub fn line_span(&self, id: FileId, line: u32) -> Span {
+        let file = self.sources().file(id);
+        let (bytes, text) = (file.line_range(line.max(1)), file.line(line.max(1)));
+        Span::new(id, bytes.end - text.trim_start().len(), bytes.end)
+    }
+
+    /// Of a position in the document itself.
+    pub fn offset(&self, position: Position) -> u32 {
+        let lines = self.files[OWN_FILE.0 as usize].as_ref().map(|(_, lines)| lines);
+        lines.map_or(0, |lines| lines.offset(self.sources().file(OWN_FILE), position))
+    }
+}

@@ -1,0 +1,114 @@
+//! A bounded exploration of a saved document, off the message loop.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::Sender;
+use std::time::Duration;
+
+use serde_json::Value;
+
+use super::Event;
+use super::document::{Compiled, OWN_FILE};
+use super::queries::{Severity, notice};
+use crate::report::story::Case;
+use crate::report::{Report, Request, json, words};
+use crate::source::Span;
+use crate::{ExploreOptions, Program, Verdict};
+
+const MAX_STATES: u64 = 1_000_000;
+const MAX_BYTES: u64 = 512 << 20;
+const MAX_TIME: Duration = Duration::from_secs(5);
+/// Of a scenario; a longer one has its beginning left out.
+const MOST_STEPS: usize = 40;
+/// As much as a main thread has.
+const STACK_BYTES: usize = 8 << 20;
+
+/// An exploration that is going on, or has ended. Dropping it stops it.
+pub struct Search(Arc<AtomicBool>);
+
+impl Drop for Search {
+    fn drop(&mut self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+}
+
+pub struct Verdicts {
+    pub uri: String,
+    pub notices: Vec<Value>,
+    stop: Arc<AtomicBool>,
+}
+
+impl Verdicts {
+    /// Whether the text has changed since.
+    pub fn are_stale(&self) -> bool {
+        self.stop.load(Ordering::Relaxed)
+    }
+}
+
+/// None if the document cannot be run.
+pub fn start(uri: &str, compiled: Arc<Compiled>, events: Sender<Event>) -> Option<Search> {
+    let (program, uri) = (compiled.program.clone().filter(|_| compiled.runs)?, uri.to_owned());
+    let options = ExploreOptions {
+        jobs: 1,
+        max_states: Some(MAX_STATES),
+        max_memory: Some(MAX_BYTES),
+        max_time: Some(MAX_TIME),
+        ..ExploreOptions::default()
+    };
+    let search = Search(options.stop.clone());
+    let work = move || {
+        let notices = explore(&compiled, &program, &options);
+        events.send(Event::Explored(Verdicts { uri, notices, stop: options.stop })).is_ok()
+    };
+    std::thread::Builder::new().stack_size(STACK_BYTES).spawn(work).ok().map(|_| search)
+}
+
+/// All verdicts on the first line, and each violation where its scenario ends.
+fn explore(compiled: &Compiled, program: &Program, options: &ExploreOptions) -> Vec<Value> {
+    let found = crate::explore(program, options);
+    let request = Request { title: "", check: None, most_steps: MOST_STEPS };
+    let report = Report::of_exploration(&program.runtime, &found, request);
+    let properties = &json::of_exploration(program, &found, request)["properties"];
+
+    let mut lines = vec![report.conclusion.clone(), format!("{}.", words::capitalised(&report.summary))];
+    for verdict in [Verdict::Violated, Verdict::Unknown, Verdict::Holds] {
+        let names = Vec::from_iter(report.verdicts.iter().filter(|it| it.verdict == Some(verdict)).map(|it| it.name()));
+        lines.extend(
+            (!names.is_empty()).then(|| format!("{}: {}.", words::capitalised(verdict.name()), names.join(", "))),
+        );
+    }
+    let settings = Vec::from_iter(report.assumptions.iter().map(|it| format!("{} {}", it.name, it.value)));
+    lines.push(format!("Assuming: {}.", settings.join(", ")));
+    let first_line = compiled.range(compiled.line_span(OWN_FILE, 1));
+    let summary = notice(first_line, Severity::Information, "verdicts", &lines.join("\n"), Vec::new());
+    [summary].into_iter().chain(report.cases.iter().filter_map(|case| violation(compiled, case, properties))).collect()
+}
+
+fn violation(compiled: &Compiled, case: &Case, properties: &Value) -> Option<Value> {
+    let name = case.violates.first()?.0.name();
+    let scenario = &properties[name]["scenario"];
+    let line_of = |step: &Value| {
+        Some(compiled.line_span(compiled.file_named(step["file"].as_str()?)?, step["line"].as_u64()? as u32))
+    };
+    let steps = scenario["steps"].as_array()?;
+    let related = steps.iter().enumerate().skip(steps.len().saturating_sub(MOST_STEPS)).filter_map(|(index, step)| {
+        let repeats = scenario["loop_start"].as_u64().is_some_and(|start| index as u64 >= start);
+        let deed = step["statement"].as_str().or(step["kind"].as_str())?;
+        let words =
+            format!("{}. {}: {deed}{}", index + 1, step["process"].as_str()?, if repeats { " (repeats)" } else { "" });
+        compiled.related(line_of(step)?, &words)
+    });
+    let last: Option<Span> = steps.iter().rev().filter_map(line_of).find(|span| span.file == OWN_FILE);
+    let is_required = case.violates.iter().any(|(property, _)| properties[property.name()]["required"] == true);
+    let violated = words::and(case.violates.iter().map(|(property, _)| property.name().replace('-', " ")));
+    let waits = case.waits.iter().flat_map(|graph| &graph.waiters).take(MOST_STEPS).map(|waiter| waiter.sentence());
+    let headline = format!("{} (violates {violated})", case.title);
+    let lines = Vec::from_iter([headline].into_iter().chain(waits).chain([case.explanation.join(" ")]));
+    Some(notice(
+        compiled.range(last.unwrap_or_else(|| compiled.line_span(OWN_FILE, 1))),
+        if is_required { Severity::Error } else { Severity::Warning },
+        name,
+        &lines.join("\n"),
+        related.collect(),
+    ))
+}
