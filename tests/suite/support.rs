@@ -29,7 +29,7 @@ impl Done {
 
 /// The folder `tests`, in which commands run.
 pub fn tests_folder() -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests")
+    root().join("tests")
 }
 
 /// The binary with these words as its arguments, whatever the environment says about colour.
@@ -62,4 +62,38 @@ pub fn programs_in(folder: &Path) -> Vec<PathBuf> {
     entries.sort();
     let expand = |path: PathBuf| if path.is_dir() { programs_in(&path) } else { vec![path] };
     entries.into_iter().flat_map(expand).filter(|path| path.extension().is_some_and(|it| it == "conc")).collect()
+}
+
+/// The repository.
+pub fn root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+}
+
+/// A temporary folder to run commands in.
+pub struct Desk(tempfile::TempDir);
+
+impl Desk {
+    pub fn with(files: &[(&str, &str)]) -> Desk {
+        let desk = Desk(tempfile::tempdir().expect("a temporary folder can be made"));
+        files.iter().for_each(|(name, text)| desk.write(name, text));
+        desk
+    }
+
+    pub fn path(&self) -> &Path {
+        self.0.path()
+    }
+
+    pub fn write(&self, name: impl AsRef<Path>, content: impl AsRef<[u8]>) {
+        let path = self.path().join(name);
+        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+        std::fs::write(path, content).unwrap();
+    }
+
+    pub fn concvm(&self, words: &str) -> Done {
+        Done::of(command(words).current_dir(self.path()))
+    }
+}
+
+pub fn utf16(text: &str) -> Vec<u8> {
+    format!("\u{FEFF}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect()
 }
