@@ -20,8 +20,8 @@ use crate::source::Sources;
 use builder::Builder;
 use usage::Usage;
 
-/// Compiles the functions that the program can reach.
-pub fn compile(unit: &ir::Unit, sources: Sources, input: Vec<String>) -> Code {
+/// Compiles the functions that the program can reach, or with `unused_too` all, which is only for looking at.
+pub fn compile(unit: &ir::Unit, sources: Sources, input: Vec<String>, unused_too: bool) -> Code {
     let mut compiler = Compiler::new(unit, sources, input);
     compiler.lay_out_data();
     compiler.code.setup = compiler.function(unit.setup);
@@ -35,6 +35,9 @@ pub fn compile(unit: &ir::Unit, sources: Sources, input: Vec<String>) -> Code {
             }
         };
         compiler.code.claims.push(Claim { kind, span: claim.span });
+    }
+    for function in (0..unit.functions.len()).filter(|_| unused_too) {
+        compiler.function(FunctionId(function));
     }
     while let Some(job) = compiler.jobs.pop() {
         Builder::build(&mut compiler, job);

@@ -2,7 +2,6 @@
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use serde_json::{Value, json};
 
@@ -62,10 +61,11 @@ impl Loader for Workspace<'_> {
 }
 
 pub struct Compiled {
-    /// None if there is an error.
-    pub program: Option<Arc<Program>>,
-    /// False also for a library, which has no error but runs nothing.
-    pub runs: bool,
+    /// None if there is an error. It holds unused functions too, so is for looking at only.
+    pub program: Option<Program>,
+    /// What it was compiled from.
+    roots: Vec<Source>,
+    options: CompileOptions,
     pub diagnostics: Diagnostics,
     pub uses: Vec<NameUse>,
     /// For each file its address and lines; None for a built-in module.
@@ -75,21 +75,22 @@ pub struct Compiled {
 impl Compiled {
     pub fn of(document: &Document, documents: &Documents) -> Compiled {
         let mut workspace = Workspace(documents);
-        let (mut files, mut options) = (vec![Source::new(&document.name, &*document.text)], CompileOptions::default());
-        let (mut result, mut uses) = compile_for_editor(&files, &options, &mut workspace);
+        let mut roots = vec![Source::new(&document.name, &*document.text)];
+        let mut options = CompileOptions { compiles_unused: true, ..CompileOptions::default() };
+        let (mut result, mut uses) = compile_for_editor(&roots, &options, &mut workspace);
         if let Err(errors) = &result {
             let harness = workspace.load(&document.name, HARNESS).ok().filter(|(name, _)| *name != document.name);
             options.ends_with_harness = harness.is_some();
             options.check_only = harness.is_none() && errors.list.iter().any(|error| *error.code == NOTHING_RUNS);
-            files.extend(harness.map(|(name, bytes)| Source::new(name, bytes)));
+            roots.extend(harness.map(|(name, bytes)| Source::new(name, bytes)));
         }
         if options.ends_with_harness || options.check_only {
-            (result, uses) = compile_for_editor(&files, &options, &mut workspace);
+            (result, uses) = compile_for_editor(&roots, &options, &mut workspace);
         }
         let (program, diagnostics) = match result {
             Ok(program) => {
                 let warnings = program.warnings().clone();
-                (Some(Arc::new(program)), warnings)
+                (Some(program), warnings)
             }
             Err(errors) => (None, errors),
         };
@@ -98,7 +99,13 @@ impl Compiled {
             let on_disk = || (uri::of_path(Path::new(&file.name)), Lines::default());
             (!file.built_in).then(|| open.map_or_else(on_disk, |(uri, open)| (uri.clone(), Lines::of(&open.text))))
         });
-        Compiled { runs: program.is_some() && !options.check_only, files: files.collect(), program, diagnostics, uses }
+        Compiled { roots, options, files: files.collect(), program, diagnostics, uses }
+    }
+
+    /// None if there is an error, or nothing runs.
+    pub fn runnable(&self, documents: &Documents) -> Option<Program> {
+        let options = CompileOptions { compiles_unused: false, check_only: false, ..self.options.clone() };
+        self.program.as_ref().and_then(|_| crate::compile(&self.roots, &options, &mut Workspace(documents)).ok())
     }
 
     pub fn sources(&self) -> &Sources {

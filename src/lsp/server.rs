@@ -120,14 +120,7 @@ impl Server {
                 self.forget_what_rests_on(&document.name);
                 self.documents.insert(uri.to_owned(), document);
             }
-            ("textDocument/didSave", ..) => {
-                // Files that are not open may have changed too.
-                self.known.remove(uri);
-                let events = self.events.clone();
-                if let Some(known) = self.knowledge(uri) {
-                    known.search = known.compiled.clone().and_then(|compiled| verdicts::start(uri, compiled, events));
-                }
-            }
+            ("textDocument/didSave", ..) => _ = self.explore(uri),
             ("textDocument/didClose", ..) if let Some(closed) = self.documents.remove(uri) => {
                 self.forget_what_rests_on(&closed.name);
                 return send_diagnostics(json!({"uri": uri, "diagnostics": []}));
@@ -135,6 +128,16 @@ impl Server {
             _ => {}
         }
         Ok(())
+    }
+
+    /// None if the document cannot be run.
+    fn explore(&mut self, uri: &str) -> Option<()> {
+        // Files that are not open may have changed too.
+        self.known.remove(uri);
+        let compiled = self.knowledge(uri)?.compiled.clone()?;
+        let program = compiled.runnable(&self.documents)?;
+        self.known.get_mut(uri)?.search = verdicts::start(uri.to_owned(), compiled, program, self.events.clone());
+        Some(())
     }
 
     /// A program with errors may be missing just this file.

@@ -45,9 +45,8 @@ impl Verdicts {
     }
 }
 
-/// None if the document cannot be run.
-pub fn start(uri: &str, compiled: Arc<Compiled>, events: Sender<Event>) -> Option<Search> {
-    let (program, uri) = (compiled.program.clone().filter(|_| compiled.runs)?, uri.to_owned());
+/// None if the system starts no more threads.
+pub fn start(uri: String, compiled: Arc<Compiled>, program: Program, events: Sender<Event>) -> Option<Search> {
     let options = ExploreOptions {
         jobs: 1,
         max_states: Some(MAX_STATES),
@@ -88,7 +87,8 @@ fn violation(compiled: &Compiled, case: &Case, properties: &Value) -> Option<Val
     let name = case.violates.first()?.0.name();
     let scenario = &properties[name]["scenario"];
     let line_of = |step: &Value| {
-        Some(compiled.line_span(compiled.file_named(step["file"].as_str()?)?, step["line"].as_u64()? as u32))
+        let file = step["file"].as_str().map_or(Some(OWN_FILE), |name| compiled.file_named(name))?;
+        Some(compiled.line_span(file, step["line"].as_u64()? as u32))
     };
     let steps = scenario["steps"].as_array()?;
     let related = steps.iter().enumerate().skip(steps.len().saturating_sub(MOST_STEPS)).filter_map(|(index, step)| {

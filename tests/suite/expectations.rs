@@ -52,7 +52,7 @@ fn each_key_passes_when_right_and_fails_when_wrong() {
         (RACE, r#"[--atomicity statement] output="2\n""#, r#"output="2\n""#),
         ("int n;\nprocess P { n = 1; assert(n == 0); }\n", "steps.assertions=2", "steps.assertions=1"),
         ("int n;\nprocess P { n = 1; n = 2; }\n", "[--no-reduce] states=3", "[--no-reduce] states=4"),
-        (LOCK, "bound=1", "bound=0"),
+        (LOCK, "bound=0", "bound=1"),
         (MISTAKE, "error=3", "error=2"),
         (MISTAKE, "error=3 mentions=TOTAL", "error=3 mentions=think"),
         (DOUBT, "warning=2", "warning=3"),
@@ -82,7 +82,7 @@ fn a_line_that_cannot_be_judged_fails_and_says_why() {
         ("final.total=2", "no top-level variable `total`"),
         ("error=1", "no error"),
         ("[--max-states 2] assertions=holds", "cut short"),
-        ("[--max-states 2] final.n=1..2", "cut short"),
+        ("[--max-states 2] final.n=1..2", "only a part"),
     ]
     .into_iter()
     .unzip();

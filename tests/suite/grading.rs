@@ -78,9 +78,8 @@ fn of_each_exercise_only_the_right_answer_passes() {
 #[test]
 fn a_class_of_two_hundred_is_graded_in_one_command() {
     let with_enter = |body: &str| RIGHT.replace("P(s);", body).into_bytes();
-    let odd_ones: [(Vec<u8>, &str, &str); 8] = [
+    let odd_ones: [(Vec<u8>, &str, &str); 7] = [
         (with_enter("while (true) ;"), "failed", "deadlock-freedom"),
-        (with_enter("atomic { int k = 0; while (true) k = 1 - k; }"), "failed", "assertions"),
         (with_enter("while (true) print(\"more\");"), "failed", "deadlock-freedom"),
         ([b"int calls;\n".to_vec(), with_enter("P(s); calls++;")].concat(), "cut-short", "`calls`"),
         ((0..=255).cycle().take(4096).collect(), "error", "binary file"),

@@ -18,7 +18,8 @@ fn sources(path: &Path) -> Vec<(String, String)> {
         return path.read_dir().unwrap().flat_map(|entry| sources(&entry.unwrap().path())).collect();
     }
     let text = std::fs::read_to_string(path).unwrap_or_default();
-    let code = text.split("#[cfg(test)]\nmod tests {").next().unwrap().lines().filter(|line| !line.trim().starts_with("//"));
+    let code =
+        text.split("#[cfg(test)]\nmod tests {").next().unwrap().lines().filter(|line| !line.trim().starts_with("//"));
     vec![(path.display().to_string(), code.collect::<Vec<_>>().join("\n"))]
 }
 
@@ -31,7 +32,8 @@ fn each_layer_uses_only_those_above_it() {
         if name == "lib" || name == "main" {
             continue;
         }
-        let position = layers.iter().position(|layer| layer == name).unwrap_or_else(|| panic!("{name} is not in the table"));
+        let position =
+            layers.iter().position(|layer| layer == name).unwrap_or_else(|| panic!("{name} is not in the table"));
         for (file, code) in sources(&path) {
             for later in &layers[position + 1..] {
                 assert!(!code.contains(&format!("crate::{later}::")), "{file} uses {later}");

@@ -138,7 +138,7 @@ impl Judge<'_> {
     fn all(&self, key: &str) -> Result<&[Value], String> {
         let list = items(&self.report[key]);
         match self.limit() {
-            Some(_) => Err("only a part of them".to_owned()),
+            Some(_) => Err("only a part of them, since the search was cut short".to_owned()),
             None if self.report["more_outcomes"] == true && list.len() >= MAX_OUTCOMES => {
                 Err(format!("more {key} than the {MAX_OUTCOMES} that are listed"))
             }
