@@ -8,6 +8,8 @@ const PAGE_LINES: usize = 44;
 /// About how many small characters fit an article's line, and how many the rule between two columns takes.
 const LINE_COLUMNS: usize = 79;
 const RULE_COLUMNS: usize = 2;
+/// Left free, since bold capitals are wider than they are counted.
+const SLACK_COLUMNS: usize = 3;
 /// A longer word sticks out of its column.
 const MAX_WORD_COLUMNS: usize = 24;
 
@@ -53,7 +55,7 @@ fn table(grid: &Grid) -> String {
         }
     }
     let kinds = columns.iter().map(|column| match column.wraps {
-        true => format!("p{{{:.2}\\linewidth}}|", column.width as f64 / LINE_COLUMNS as f64),
+        true => format!("p{{{:.2}\\linewidth}}|", column.width as f64 / (LINE_COLUMNS + SLACK_COLUMNS) as f64),
         false => "l|".to_owned(),
     });
     let opening = format!(
