@@ -115,7 +115,8 @@ impl<'a> Count<'a> {
             Instruction::FieldOf { object, name, .. } => {
                 let mut fields = self.code.shapes.classes.iter().flat_map(|class| &class.fields);
                 let shape = fields.find(|(number, _)| *number == name).map(|(_, field)| field.shape);
-                let owner = if self.monitor == Some(object) { Owner::Process } else { self.cell(object).owner };
+                // Records lie in the heap, even one that a local declares.
+                let owner = if self.monitor == Some(object) { Owner::Process } else { Owner::Everybody };
                 Some(Cell { owner, shape, name: self.code.field_names[name as usize].clone() })
             }
             Instruction::EnterMonitor { monitor } => return self.monitor = Some(monitor),
