@@ -15,7 +15,6 @@
 //! # Ok::<(), concvm::Diagnostics>(())
 //! ```
 #![warn(missing_docs)]
-#![allow(dead_code, unused_imports)] // SCAFFOLD: until every layer is wired together
 
 mod analysis;
 mod bytecode;

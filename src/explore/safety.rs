@@ -22,6 +22,7 @@ pub fn trace(
 ) -> Result<(), Halt> {
     let space = Space::new(runtime, plan, watch);
     let mut search = Search::new(&space, 1, max_states, true)?;
+    search.in_step_order = true;
     let (mut race, mut endings_seen) = (Vec::<(usize, Finals)>::new(), 0);
     let halted = loop {
         if wanted.contains(&Property::Determinism) {

@@ -1,6 +1,6 @@
 //! Finds the scenario that leads to a state, from the levels of a search. No parents are stored.
 //!
-//! The search must have run on one thread: the order of its levels is then the order of steps, and so is the scenario.
+//! The search must have run in step order, so that the scenario depends on nothing else.
 
 use super::packed::by_width;
 use super::search::{Search, Sighting, trimmed};

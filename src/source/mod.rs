@@ -5,5 +5,5 @@ mod files;
 mod loader;
 
 pub use decode::{MAX_FILE_BYTES, Refusal, decode};
-pub use files::{FileId, Location, SourceFile, Sources, Span};
+pub use files::{FileId, SourceFile, Sources, Span};
 pub use loader::{ImportError, Loader};

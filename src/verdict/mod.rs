@@ -12,6 +12,6 @@ pub use confirm::confirm;
 pub use ending::{FinalValue, Finals, MAX_OUTCOMES, finals_of};
 pub use finding::{Cause, Finding, Verdict, Violation};
 pub use property::{Property, PropertySet};
-pub use scenario::{Misfit, Replay, Scenario};
+pub use scenario::{Replay, Scenario};
 pub use standing::{Standing, clash, has_terminated};
 pub use waiting::{Phase, PhaseChange};

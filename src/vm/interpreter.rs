@@ -9,7 +9,7 @@ use super::access::shareable;
 use super::arithmetic::{self, convert};
 use super::limits::{CHOICES_BEFORE_PAUSE, MAX_DEPTH_BETWEEN_STEPS, MAX_STEP_WORK, WORK_BEFORE_PAUSE};
 use super::{Event, Fault, Pid, Process, Role, Runtime, Status, Wait, World};
-use crate::bytecode::{Args, Code, Dest, Home, Instruction, LoopInfo, Operand, Reference, Shape, Value};
+use crate::bytecode::{Args, Code, Dest, Home, Instruction, LoopInfo, Operand, Shape, Value};
 use crate::settings::Atomicity;
 
 /// After a step with more loop turns and calls than this, the next never follows at once, so a run can be stopped.

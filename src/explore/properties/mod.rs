@@ -7,8 +7,6 @@ mod stalls;
 mod termination;
 mod waiting;
 
-pub use outputs::Outputs;
-
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 

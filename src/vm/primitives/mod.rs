@@ -9,7 +9,7 @@ mod semaphore;
 pub use channel::Channel;
 pub use container::Container;
 pub use monitor::{Condition, Lock};
-pub use port::{Letter, Port};
+pub use port::Port;
 pub use semaphore::{Semaphore, SemaphoreKind};
 
 use super::limits::MAX_OBJECT_CELLS;

@@ -1,61 +1,29 @@
 //! The one search loop: breadth first, a level at a time, on all threads.
 
+mod sightings;
+mod worker;
+
 use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
 
-use indexmap::IndexMap;
 use parking_lot::Mutex;
-use rustc_hash::FxBuildHasher;
 
 use super::Limit;
-use super::packed::{Table, by_width, widen, width};
-use super::steps::{BLOCK, Expander, Flags, Halt, Row, Space, Start};
+use super::packed::{Table, by_width, widen};
+use super::steps::{Expander, Halt, Space, Start};
 use super::threads::on_threads;
 use crate::verdict::{Property, Scenario};
+pub use sightings::{Sighting, Sightings, trimmed};
+use worker::{MAX_QUOTA, Shared, Worker};
 
 /// States that a thread takes at a time.
 const CHUNK: usize = if cfg!(test) { 4 } else { 512 };
 /// A level is shared among threads only as far as each gets this many states. Tests want threads on small programs.
 const STATES_A_THREAD: usize = 2 * CHUNK;
-/// Successors are added in batches of about this many words.
-const BATCH: usize = 2048;
-/// How many successors ahead their slots are fetched.
-const LOOKAHEAD: usize = 32;
 /// With a limit on states, their distinct parts may take this much for each. A queue that grows meets this first.
 const VALUE_BYTES_A_STATE: u64 = 16;
 const LEAST_VALUE_BYTES: u64 = 128 << 20;
-
-/// A state, with the number of steps that lead to it.
-pub type Sighting = (usize, Vec<u64>);
-
-/// The first states of each kind that the search met.
-#[derive(Default)]
-pub struct Sightings {
-    /// A step from it fails.
-    pub failing: Option<Sighting>,
-    /// An invariant is false in it.
-    pub invalid: Option<Sighting>,
-    pub clash: Option<Sighting>,
-    /// Each state in which a run has its outcome, with one that it comes from; none for a start.
-    pub endings: IndexMap<Vec<u64>, Option<Sighting>, FxBuildHasher>,
-}
-
-impl Sightings {
-    fn absorb(&mut self, later: &mut Sightings) {
-        self.failing = self.failing.take().or(later.failing.take());
-        self.invalid = self.invalid.take().or(later.invalid.take());
-        self.clash = self.clash.take().or(later.clash.take());
-        for (ending, source) in later.endings.drain(..) {
-            self.endings.entry(trimmed(&ending)).or_insert(source);
-        }
-    }
-}
-
-/// A state without its last words of 0, so that it stays the same when states widen.
-pub fn trimmed(state: &[u64]) -> Vec<u64> {
-    state[..state.iter().rposition(|&word| word != 0).map_or(0, |last| last + 1)].to_vec()
-}
 
 pub struct Search<'s> {
     pub space: &'s Space<'s>,
@@ -69,6 +37,8 @@ pub struct Search<'s> {
     /// Where each level that is kept begins in `states`.
     pub levels: Vec<usize>,
     keeps_levels: bool,
+    /// Whether new states are listed in the order of the steps that find them, on one thread. It is slower.
+    pub in_step_order: bool,
     pub depth: usize,
     pub found: u64,
     pub transitions: u64,
@@ -118,6 +88,7 @@ impl<'s> Search<'s> {
             states,
             levels: vec![0],
             keeps_levels,
+            in_step_order: false,
             depth: 0,
             found,
             transitions: 0,
@@ -208,6 +179,7 @@ impl<'s> Search<'s> {
             table: &self.table,
             states: &self.states,
             depth: self.depth,
+            in_step_order: self.in_step_order,
             wants_clash: self.sightings.clash.is_none(),
             chunks: &self.chunks,
             next_chunk: AtomicUsize::new(0),
@@ -272,138 +244,6 @@ impl<'s> Search<'s> {
         self.transitions_before.extend(self.keeps_levels.then_some(self.transitions));
         self.depth += 1;
         watch.depth.store(self.depth as u64, Relaxed);
-        Ok(())
-    }
-}
-
-/// The most slots that a thread claims at a time, so that threads seldom touch one counter.
-const MAX_QUOTA: usize = 1024;
-
-/// What the threads share while they expand a level.
-struct Shared<'a> {
-    space: &'a Space<'a>,
-    table: &'a Table,
-    states: &'a [u64],
-    depth: usize,
-    wants_clash: bool,
-    chunks: &'a [Range<usize>],
-    next_chunk: AtomicUsize,
-    /// Chunks that a halt interrupted. Expanding their states again adds nothing twice.
-    unfinished: Mutex<Vec<Range<usize>>>,
-    /// The slots in use or promised to a thread.
-    claimed: AtomicUsize,
-    room: usize,
-    quota: usize,
-    halted: AtomicBool,
-}
-
-/// Aligned so that no two threads write to one cache line.
-#[repr(align(128))]
-struct Worker<'s> {
-    expander: Expander<'s>,
-    /// The new states that it has found in this level.
-    next: Vec<u64>,
-    transitions: u64,
-    sightings: Sightings,
-    batch: Vec<u64>,
-    homes: Vec<usize>,
-    /// How many more states it may add before it claims more slots.
-    allowance: usize,
-}
-
-impl<'s> Worker<'s> {
-    fn new(expander: Expander<'s>) -> Worker<'s> {
-        let (next, sightings, batch, homes) = Default::default();
-        Worker { expander, next, transitions: 0, sightings, batch, homes, allowance: 0 }
-    }
-
-    fn work<const N: usize>(&mut self, shared: &Shared<'_>, words: usize) -> Result<(), Halt> {
-        self.expander.refresh();
-        self.allowance = 0;
-        while !shared.halted.load(Relaxed)
-            && let Some(chunk) = shared.chunks.get(shared.next_chunk.fetch_add(1, Relaxed))
-        {
-            let states = &shared.states[chunk.start * words..chunk.end * words];
-            match self.expand::<N>(shared, states, width::<N>(words)) {
-                Ok(transitions) => self.transitions += transitions,
-                Err(halt) => {
-                    shared.halted.store(true, Relaxed);
-                    shared.unfinished.lock().push(chunk.clone());
-                    return Err(halt);
-                }
-            }
-        }
-        Ok(())
-    }
-
-    fn expand<const N: usize>(&mut self, shared: &Shared<'_>, states: &[u64], words: usize) -> Result<u64, Halt> {
-        let (words, mut transitions) = (width::<N>(words), 0);
-        shared.space.watch.check()?;
-        self.batch.clear();
-        for block in states.chunks(BLOCK * words) {
-            let special = self.expander.plain_successors::<N>(block, &mut self.batch);
-            for row in Row::among(special, block, words) {
-                let flags = self.expander.successors::<N>(row, &mut self.batch)?;
-                if flags.has(Flags::NOTABLE) {
-                    self.look_into(shared, row.state, flags)?;
-                }
-                if self.batch.len() >= 2 * BATCH {
-                    transitions += self.add_batch::<N>(shared, words)?;
-                }
-            }
-            if self.batch.len() >= BATCH {
-                transitions += self.add_batch::<N>(shared, words)?;
-            }
-        }
-        Ok(transitions + self.add_batch::<N>(shared, words)?)
-    }
-
-    #[inline(never)]
-    fn add_batch<const N: usize>(&mut self, shared: &Shared<'_>, words: usize) -> Result<u64, Halt> {
-        let (words, table) = (width::<N>(words), shared.table);
-        self.expander.order_all::<N>(&mut self.batch)?;
-        self.homes.clear();
-        self.homes.extend(self.batch.chunks_exact(words).map(|state| table.home(state)));
-        self.homes.iter().take(LOOKAHEAD).for_each(|&home| table.prefetch::<N>(home));
-        for (at, (state, &home)) in self.batch.chunks_exact(words).zip(&self.homes).enumerate() {
-            table.prefetch::<N>(self.homes.get(at + LOOKAHEAD).copied().unwrap_or(home));
-            if self.allowance == 0 {
-                let claimed = shared.claimed.fetch_add(shared.quota, Relaxed);
-                if claimed + shared.quota > shared.room {
-                    return Err(Halt::Full);
-                }
-                shared.space.watch.states.store(claimed as u64, Relaxed);
-                self.allowance = shared.quota;
-            }
-            if table.insert::<N>(state, home) {
-                self.next.extend_from_slice(state);
-                self.allowance -= 1;
-            }
-        }
-        self.batch.clear();
-        Ok(self.homes.len() as u64)
-    }
-
-    #[cold]
-    fn look_into(&mut self, shared: &Shared<'_>, state: &[u64], flags: Flags) -> Result<(), Halt> {
-        let (seen, sighting) = (&mut self.sightings, || (shared.depth, state.to_vec()));
-        if flags.has(Flags::FAILS) {
-            seen.failing.get_or_insert_with(sighting);
-        }
-        if flags.has(Flags::INVALID) {
-            seen.invalid.get_or_insert_with(sighting);
-        }
-        if flags.has(Flags::CROWDED) && shared.wants_clash && seen.clash.is_none() {
-            seen.clash = self.expander.clash(state).map(|_| sighting());
-        }
-        if flags.has(Flags::FINISHES) {
-            let (mut successors, mut links) = (Vec::new(), Vec::new());
-            self.expander.inspect::<0>(Row::alone(state), &mut successors, &mut links)?;
-            for (ending, _) in successors.chunks_exact_mut(state.len()).zip(links).filter(|(_, link)| link.finishes) {
-                self.expander.order_processes(ending, 0)?;
-                seen.endings.entry(ending.to_vec()).or_insert_with(|| Some(sighting()));
-            }
-        }
         Ok(())
     }
 }

@@ -1,0 +1,35 @@
+//! The notable states that a search has met.
+
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
+
+/// A state, with the number of steps that lead to it.
+pub type Sighting = (usize, Vec<u64>);
+
+/// The first states of each kind that the search met.
+#[derive(Default)]
+pub struct Sightings {
+    /// A step from it fails.
+    pub failing: Option<Sighting>,
+    /// An invariant is false in it.
+    pub invalid: Option<Sighting>,
+    pub clash: Option<Sighting>,
+    /// Each state in which a run has its outcome, with one that it comes from; none for a start.
+    pub endings: IndexMap<Vec<u64>, Option<Sighting>, FxBuildHasher>,
+}
+
+impl Sightings {
+    pub(super) fn absorb(&mut self, later: &mut Sightings) {
+        self.failing = self.failing.take().or(later.failing.take());
+        self.invalid = self.invalid.take().or(later.invalid.take());
+        self.clash = self.clash.take().or(later.clash.take());
+        for (ending, source) in later.endings.drain(..) {
+            self.endings.entry(trimmed(&ending)).or_insert(source);
+        }
+    }
+}
+
+/// A state without its last words of 0, so that it stays the same when states widen.
+pub fn trimmed(state: &[u64]) -> Vec<u64> {
+    state[..state.iter().rposition(|&word| word != 0).map_or(0, |last| last + 1)].to_vec()
+}
