@@ -107,7 +107,15 @@ pub fn unary(operator: UnaryOp, operand: Expr, span: Span) -> Expr {
 }
 
 pub fn binary(operator: BinaryOp, left: Expr, right: Expr, span: Span) -> Expr {
-    let folded = number(&left).zip(number(&right)).and_then(|(left, right)| fold(operator, left, right));
+    let folded = match (&left.kind, &right.kind) {
+        (ExprKind::Literal(one @ Literal::Text(_)), ExprKind::Literal(other @ Literal::Text(_)))
+        | (ExprKind::Literal(one @ Literal::Char(_)), ExprKind::Literal(other @ Literal::Char(_)))
+            if matches!(operator, BinaryOp::Equal | BinaryOp::NotEqual) =>
+        {
+            Some(Literal::Bool((one == other) == (operator == BinaryOp::Equal)))
+        }
+        _ => number(&left).zip(number(&right)).and_then(|(left, right)| fold(operator, left, right)),
+    };
     Expr {
         kind: folded.map_or_else(|| ExprKind::Binary(operator, Box::new(left), Box::new(right)), ExprKind::Literal),
         span,

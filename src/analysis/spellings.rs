@@ -79,8 +79,11 @@ const BUILTINS: Table<Builtin> = {
     use Builtin::*;
     use SyncOperation::*;
     &[
-        (Sync(Down), &["P", "down", "acquire", "semWait", "sem_wait", "semWaitB", "lock", "In"]),
-        (Sync(Up), &["V", "up", "release", "semSignal", "semSignalB", "sem_post", "unlock", "Out"]),
+        (Sync(Down), &["P", "down", "acquire", "semWait", "sem_wait", "semWaitB", "lock", "In", "pthread_mutex_lock"]),
+        (
+            Sync(Up),
+            &["V", "up", "release", "semSignal", "semSignalB", "sem_post", "unlock", "Out", "pthread_mutex_unlock"],
+        ),
         (Sync(Wait), &["wait"]),
         (Sync(Signal), &["signal"]),
         (Sync(ConditionWait), &["cwait", "waitC"]),
@@ -125,7 +128,7 @@ const CONTAINER_METHODS: Table<ContainerMethod> = &[
     (ContainerMethod::Remove, &["remove", "dequeue", "pop"]),
     (ContainerMethod::Peek, &["top", "peek"]),
     (ContainerMethod::IsEmpty, &["isEmpty", "empty"]),
-    (ContainerMethod::Length, &["size", "length"]),
+    (ContainerMethod::Length, &["size", "length", "len"]),
 ];
 
 /// Each makes its type from that of its elements, if it has any.
@@ -143,6 +146,9 @@ const TYPES: Table<fn(Ty) -> Ty> = &[
     (|element| Ty::Queue(Rc::new(element)), &["Queue", "FIFOQueue", "List"]),
     (|element| Ty::Stack(Rc::new(element)), &["Stack"]),
 ];
+
+/// POSIX's names for the types. They draw no near miss, since `seq_t` and `mem_t` are as likely as `sem_t`.
+const POSIX_TYPES: Table<fn(Ty) -> Ty> = &[(|_| Ty::Semaphore, &["sem_t"]), (|_| Ty::Mutex, &["pthread_mutex_t"])];
 
 /// Names that do nothing, and need no warning.
 pub const NOTHING: &[&str] = &["nothing", "nulla", "pausa"];
@@ -165,7 +171,10 @@ pub const KEYWORDS_LIKE_TYPES: &[&str] = &[
     "assert",
     "signal",
     "process",
+    "else",
 ];
+/// Those that it turns into a type, where the name after it is in use already. Elsewhere `Point p` is no `print p`.
+pub const KEYWORDS_BEFORE_NAMES: &[&str] = &["print", "println", "send", "receive", "throw", "while", "until"];
 /// The marks that are spelt as calls.
 pub const MARKS: &[&str] = &["critical_section", "noncritical_section", "non_critical_section", "remainder_section"];
 /// The words that a misspelling turns into an undefined variable.
@@ -211,7 +220,7 @@ pub fn container_method_names() -> impl Iterator<Item = &'static str> {
 }
 
 pub fn builtin_type(name: &str, element: Ty) -> Option<Ty> {
-    look_up(TYPES, name).map(|make| make(element))
+    look_up(TYPES, name).or_else(|| look_up(POSIX_TYPES, name)).map(|make| make(element))
 }
 
 pub fn type_names() -> impl Iterator<Item = &'static str> {

@@ -1,5 +1,7 @@
 //! A file's bytes, however it was saved, to text whose lines end in `\n`.
 
+use std::borrow::Cow;
+
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 /// The largest file that is read. It is about a hundred thousand lines, and keeps the tokens of the worst file, one a
@@ -30,7 +32,7 @@ pub fn decode(name: &str, bytes: &[u8]) -> Result<String, Refusal> {
     if bytes.len() > MAX_FILE_BYTES {
         return Err(Refusal::TooLarge);
     }
-    let (text, ..) = encoding_of(bytes).decode(bytes);
+    let text = with_stray_bytes(bytes).map_or_else(|| encoding_of(bytes).decode(bytes).0, Cow::Owned);
     if is_binary(&text) {
         return Err(Refusal::NotText("a binary file"));
     }
@@ -38,6 +40,17 @@ pub fn decode(name: &str, bytes: &[u8]) -> Result<String, Refusal> {
     let text = text.trim_end_matches('\u{1A}').replace("\r\r\n", "\n").replace("\r\n", "\n");
     let text = text.replace(['\r', '\u{B}', '\u{85}', '\u{2028}', '\u{2029}'], "\n");
     Ok(without_markdown(&text, name.to_ascii_lowercase().ends_with(".md")).unwrap_or(text))
+}
+
+/// UTF-8 into which a few characters of Windows-1252 were pasted. Read wholly as either, its arrows would be lost.
+fn with_stray_bytes(bytes: &[u8]) -> Option<String> {
+    let strays: usize = bytes.utf8_chunks().map(|chunk| chunk.invalid().len()).sum();
+    let signs = bytes.utf8_chunks().flat_map(|chunk| chunk.valid().chars()).filter(|letter| !letter.is_ascii()).count();
+    let is_mixed = strays > 0 && signs >= strays && !bytes.contains(&0);
+    let mend = |chunk: std::str::Utf8Chunk| {
+        chunk.valid().to_owned() + &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0
+    };
+    is_mixed.then(|| bytes.utf8_chunks().map(mend).collect())
 }
 
 /// The encoding to use unless there is a byte-order mark.
@@ -112,6 +125,12 @@ mod tests {
                 assert_eq!(decode("a.conc", &bytes).as_deref(), Ok(CLEAN), "{bytes:?}");
             }
         }
+    }
+
+    #[test]
+    fn a_stray_byte_leaves_the_rest_as_utf8() {
+        let bytes = ["x ← 1 // se".as_bytes(), b"\xF1al"].concat();
+        assert_eq!(decode("a.conc", &bytes).as_deref(), Ok("x ← 1 // señal"));
     }
 
     #[test]

@@ -26,6 +26,7 @@ pub fn unreadable(token: Token) -> Option<Diagnostic> {
     match token.kind {
         Kind::Real => Some(foreign::real_number(token)),
         Kind::UnclosedText | Kind::UnclosedComment => Some(unclosed(token, token.span)),
+        Kind::Stray if ["⇐", "⇒"].contains(&token.text) => Some(foreign::channel_arrow(token)),
         Kind::Stray => {
             let code = token.text.chars().next().map_or(0, u32::from);
             let message = format!("the character `{}` (U+{code:04X}) means nothing here", token.text);
@@ -177,7 +178,7 @@ fn closer_of(opener: Token) -> (&'static str, &'static str) {
         (Kind::LeftSquare, _) => ("]", "bracket"),
         (Kind::LeftCurly, _) => ("}", "brace"),
         (Kind::UnclosedComment, _) => ("*/", "comment"),
-        (Kind::UnclosedText, text) if text.starts_with(['"', '“', '”', '„']) => ("\"", "text"),
+        (Kind::UnclosedText, text) if text.starts_with(['"', '“', '”', '„']) => ("\"", "quoted string"),
         (Kind::UnclosedText, _) => ("'", "quote"),
         (_, "begin") => ("end", "`begin`"),
         (_, "cobegin") => ("coend", "`cobegin`"),
@@ -213,7 +214,8 @@ pub fn unclosed(opener: Token, last: Span) -> Diagnostic {
         }
         "coend" | "parend" | "oc" => {
             format!(
-                "Write `{closer}` after the last branch: that is where the program waits for them all.\nSome books put `//` between branches. Here that starts a comment, which hides the rest of its line."
+                "Write `{closer}` after the last branch: that is where the program waits for them all.\nSome books put `//` between branches. Here that starts a comment, which hides the rest of its line: \
+                 write `||`."
             )
         }
         _ => format!("Write the `{closer}` that closes it."),
@@ -269,6 +271,15 @@ pub fn misspelt_keyword(token: Token, keyword: &str) -> Diagnostic {
         .label(format!("did you mean `{keyword}`?"))
         .help(format!("Write `{keyword}`."))
         .edit(token.span, keyword)
+}
+
+pub fn misspelt_mark(span: Span, text: &str, meant: &str) -> Diagnostic {
+    Diagnostic::new(&MISSPELT_KEYWORD, span, format!("`{}` is not a mark", excerpt(text)))
+        .label(format!("did you mean `{meant}`?"))
+        .help(format!(
+            "Write `{meant}`. As it stands it would do nothing, and mutual exclusion would not be checked here."
+        ))
+        .edit(span, meant)
 }
 
 pub fn assignment_in_comparison(span: Span, assignment: &str, test: &str) -> Diagnostic {
@@ -422,7 +433,8 @@ pub fn no_alternative(question: Token) -> Diagnostic {
 
 pub fn pair(comma: Span) -> Diagnostic {
     let help = "To compare pairs, as the bakery algorithm's `(a, i) < (b, j)` does, write `a < b || (a == b && i < j)`.\n\
-                A list of values stands in braces, and a call has a name before its bracket.";
+                To send several values as one message, put them in a `struct`, or use a `chan c(int, int)`.\n\
+                Ben-Ari's `semaphore S ← (1, ∅)` is written `semaphore S ← 1`.";
     malformed(comma, "a pair in brackets is not a value", "brackets hold one expression", help)
 }
 
@@ -436,8 +448,11 @@ pub fn await_body(token: Token, header: &str) -> Diagnostic {
 }
 
 pub fn named_label(token: Token) -> Diagnostic {
-    let help =
-        format!("A label is letters and then digits, such as `p1:`. For a process, write `process {}:`.", token.text);
+    let help = format!(
+        "A label is letters and then digits, such as `p1:`. For a process, write `process {0}:`, \
+         and for a variable `var {0}: integer`.",
+        token.text
+    );
     malformed(
         token.span,
         &format!("`{}:` is neither a label nor a header", token.text),

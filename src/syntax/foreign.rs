@@ -1,5 +1,6 @@
 //! Notations that are not in the language: how each is known, and the nearest way to say the same.
 
+use super::keywords::OPERATOR_WORDS;
 use super::phrases::label_length;
 use super::survey::Survey;
 use super::token::{Kind, Token, rest_of_line};
@@ -12,11 +13,48 @@ pub const GUTTER: u32 = 4;
 
 /// The first sign that the whole listing is in another notation, so that reading on would only bring more errors.
 pub fn listing(tokens: &[Token], survey: &Survey) -> Option<Diagnostic> {
-    let mut lines = tokens.chunk_by(|_, next| !next.starts_line);
+    let lines: Vec<_> = tokens.chunk_by(|_, next| !next.starts_line).collect();
+    let starts_processes = tokens.iter().any(|token| token.is_any(&["process", "thread", "cobegin", "parbegin", "co"]));
     let whole = (0..tokens.len()).find_map(|at| {
         pascal(tokens, at, survey).or_else(|| ada(&tokens[at..])).or_else(|| assembly(&tokens[at..], survey))
     });
-    whole.into_iter().chain(lines.find_map(two_columns)).min_by_key(|error| error.primary.span)
+    let by_pairs = || {
+        lines.windows(2).find_map(|pair| {
+            line_numbers(pair[0], pair[1]).or_else(|| bare_columns(pair[0], pair[1]).filter(|_| !starts_processes))
+        })
+    };
+    whole
+        .into_iter()
+        .chain(lines.iter().copied().find_map(two_columns))
+        .chain(by_pairs())
+        .min_by_key(|error| error.primary.span)
+}
+
+/// Two lines that start with numbers in a row, and then statements.
+fn line_numbers(line: &[Token], next: &[Token]) -> Option<Diagnostic> {
+    let number = |line: &[Token]| {
+        let after = line.get(1)?;
+        let is_statement =
+            matches!(after.kind, Kind::Word | Kind::Colon | Kind::Dot | Kind::Mark) && !after.is_any(OPERATOR_WORDS);
+        line[0].text.parse::<u32>().ok().filter(|_| is_statement)
+    };
+    (number(line)?.checked_add(1) == number(next)).then(|| {
+        Diagnostic::new(&MALFORMED, line[0].span, "this listing has line numbers")
+            .label("a number is no statement")
+            .help("Delete the numbers, or make each a label by putting a letter before it: `p1:`.")
+    })
+}
+
+/// Two lines at the left edge whose second statements stand far off, one under the other.
+fn bare_columns(line: &[Token], next: &[Token]) -> Option<Diagnostic> {
+    let second = |line: &[Token<'_>]| {
+        let is_statement = line[0].column == 0 && line.get(1)?.kind != Kind::Word;
+        let pair =
+            line.windows(2).find(|pair| pair[0].kind == Kind::Semicolon && pair[1].column > pair[0].column + GUTTER)?;
+        is_statement.then_some((pair[1].column, pair[1].span))
+    };
+    let ((column, span), (below, _)) = (second(line)?, second(next)?);
+    (column == below).then(|| columns(span).also(line[0].span, "the first column"))
 }
 
 fn pascal(tokens: &[Token], at: usize, survey: &Survey) -> Option<Diagnostic> {
@@ -57,7 +95,8 @@ fn ada(tokens: &[Token]) -> Option<Diagnostic> {
     let line = rest_of_line(tokens);
     let is_unit = word.is_any(&["task", "protected", "procedure", "package"])
         && (line.last()?.is("is") || line.get(1)?.is_any(&["body", "type"]) && line.get(2)?.kind == Kind::Word);
-    let is_accept = word.is("accept") && line.last()?.is("do");
+    let is_accept = word.is("accept") && line.iter().any(|token| token.is("do"))
+        || word.is("select") && tokens.get(1)?.is_any(&["accept", "when"]);
     (is_unit || is_accept).then(|| {
         Diagnostic::new(&ADA, word.span.to(line[line.len() - 1].span), "this is Ada, whose tasks concvm does not read")
             .label("Ada's notation")
@@ -72,6 +111,9 @@ fn ada(tokens: &[Token]) -> Option<Diagnostic> {
 /// Two headers, two loops or two processes' labels on a line, far apart.
 fn two_columns(line: &[Token]) -> Option<Diagnostic> {
     let first = &line[0];
+    if first.label.is_some_and(|label| label.gap >= GUTTER) && label_length(line, |_| false) == Some(2) {
+        return Some(columns(first.span));
+    }
     let is_header = |at: usize| {
         line[at].is_any(&["process", "thread", "void"]) && line.get(at + 1).is_some_and(|name| name.kind == Kind::Word)
     };
@@ -85,7 +127,7 @@ fn two_columns(line: &[Token]) -> Option<Diagnostic> {
         let is_labelled = first.label.is_some_and(|label| {
             label_length(&line[at..], |_| false) == Some(2) && !token.text.starts_with(label.initial)
         });
-        (gap >= 2 && is_header(0) && is_header(at) && !is_finished)
+        ((gap >= 2 || before.kind == Kind::LeftCurly) && is_header(0) && is_header(at) && !is_finished)
             || (gap >= 2 && is_labelled && (depth == 0 && !first.is_any(&["if", "while"]) || gap >= GUTTER))
             || (gap >= GUTTER && repeats_loop && !is_finished)
     })?;
@@ -120,6 +162,16 @@ pub fn statement(line: &[Token], survey: &Survey) -> Option<Diagnostic> {
         || (word.is("go") && next?.is("to"))
     {
         return Some(goto(word.span));
+    }
+    if word.is_any(&["spawn", "fork", "start", "create", "run", "launch"])
+        && next.is_some_and(|next| survey.defines(next.text))
+    {
+        let help = format!("Start processes together, and wait for them, with `cobegin {}(…); … coend`.", next?.text);
+        return Some(other_language(word.span, &format!("`{}`", word.text), &help));
+    }
+    if word.is("region") && then_word && line.get(2).is_some_and(|third| third.is_any(&["do", "when"])) {
+        let help = "Write `region v when B do S` as `<await (B) S>`, or put `v` in a `monitor` and `S` in one of its procedures.";
+        return Some(other_language(word.span, "`region … do`", help));
     }
     let heads_block = survey.defines(word.text) && next.is_some_and(|next| next.kind == Kind::LeftRound);
     if let Some(word) = line.iter().take(3).find(|token| token.is("synchronized")).filter(|_| then_word || heads_block)
@@ -185,6 +237,19 @@ pub fn csp(sign: Token) -> Diagnostic {
     Diagnostic::new(&CSP, sign.span, format!("CSP's {what} command `{}` is not in the language", sign.text))
         .label("CSP's notation")
         .help(format!("{instead}\nFor a channel, declare `chan c(int)` and write `send c(x)` and `receive c(x)`."))
+}
+
+pub fn channel_arrow(sign: Token) -> Diagnostic {
+    Diagnostic::new(
+        &CSP,
+        sign.span,
+        format!("`{}`, the CSP command of Ben-Ari's channels, is not in the language", sign.text),
+    )
+    .label("CSP's notation")
+    .help(
+        "Declare `chan ch(int)`, and write `send ch(x)` and `receive ch(x)`. For a sender that waits, write \
+             `ssend(x, Dest)` and `x = srecv(Source)`.\nAn assignment is `x ← 1`, and \"a implies b\" is `not a or b`.",
+    )
 }
 
 /// Whether two tokens start a statement as `[]`, `□` or `*[` do.

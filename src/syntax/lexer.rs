@@ -79,6 +79,15 @@ pub fn word(lexer: &mut Lexer) -> Kind {
         return Kind::Stray;
     }
     bump_while(lexer, in_word);
+    // The apostrophe of prose, as in `<lettura dell'elemento>`, opens no quotation.
+    let mut after = lexer.remainder().chars();
+    if let Some(apostrophe @ ('\'' | '’')) = after.next()
+        && after.next().is_some_and(char::is_alphabetic)
+        && !matches!(after.next(), Some('\'' | '’'))
+    {
+        lexer.bump(apostrophe.len_utf8());
+        bump_while(lexer, in_word);
+    }
     Kind::Word
 }
 

@@ -39,8 +39,7 @@ fn bracket_mark(words: &[String]) -> Option<Mark> {
 /// Whether a text has words, and each is one of a mark's.
 pub(super) fn is_mark_phrase(text: &str) -> bool {
     let words = words(text);
-    let lists = [CRITICAL, NEGATIONS, REMAINDER, SECTION];
-    !words.is_empty() && words.iter().all(|word| lists.iter().any(|list| list.contains(&word.as_str())))
+    !words.is_empty() && words.iter().all(|word| mark_words().any(|known| known == word))
 }
 
 /// The words in lower case, parted at anything but a letter, at a rise to upper case, and inside `noncritical`.
@@ -57,6 +56,35 @@ fn words(text: &str) -> Vec<String> {
         }
         after_lower_case = letter.is_lowercase();
     }
-    let spaced = spaced.replace("noncritic", "non critic").replace("criticalsection", "critical section");
-    spaced.split_whitespace().map(str::to_owned).collect()
+    spaced.split_whitespace().flat_map(|word| parted(word).unwrap_or(vec![word])).map(str::to_owned).collect()
+}
+
+/// The marks' words that one word is made of, such as `noncritical` and `sezionecritica`.
+fn parted(mut word: &str) -> Option<Vec<&str>> {
+    let mut parts = Vec::new();
+    while !word.is_empty() {
+        let part = mark_words().filter(|part| word.starts_with(part)).max_by_key(|part| part.len())?;
+        parts.push(part);
+        word = &word[part.len()..];
+    }
+    Some(parts)
+}
+
+fn mark_words() -> impl Iterator<Item = &'static str> {
+    [CRITICAL, NEGATIONS, REMAINDER, SECTION].into_iter().flatten().copied()
+}
+
+/// The mark that a phrase is one slip away from, as `critcal section` is.
+pub(super) fn near_mark(text: &str) -> Option<String> {
+    // Shorter words, such as `node` for `code`, are names in their own right.
+    const SHORTEST: usize = 6;
+    let words = words(text);
+    let mended = |word: &String| {
+        let is_near = |known: &&str| {
+            word.len() >= SHORTEST && word.len() <= known.len() + 2 && strsim::osa_distance(word, known) == 1
+        };
+        mark_words().find(|known| known == word).or_else(|| mark_words().find(is_near))
+    };
+    let meant = words.iter().map(mended).collect::<Option<Vec<_>>>()?.join(" ");
+    (words.len() > 1 && meant != words.join(" ") && mark_in(&meant).is_some()).then_some(meant)
 }

@@ -23,7 +23,7 @@ lalrpop_util::lalrpop_mod!(
 
 use crate::diagnostic::Diagnostic;
 use crate::source::{FileId, Sources, Span};
-pub use keywords::KEYWORDS;
+
 use lalrpop_util::ParseError;
 use layout::MarkComment;
 pub use marks::{exact_mark, mark_in};
@@ -84,10 +84,11 @@ fn read_with_any_tabs(text: &str, file: FileId) -> Reading<'_> {
     const USUAL: u32 = 4;
     const CLASSIC: u32 = 8;
     const NARROW: u32 = 2;
-    let mut reading = read(text, file, USUAL);
-    if !text.contains('\t') {
-        return reading;
+    if !text.contains('\t') || !text.lines().any(is_indented_with_spaces) {
+        // Only the number of tabs can matter, and a label in the margin fits within a wide one.
+        return read(text, file, CLASSIC);
     }
+    let mut reading = read(text, file, USUAL);
     for width in [CLASSIC, NARROW] {
         let other = read(text, file, width);
         // Few set their tabs that narrow, so such a reading counts only where nothing speaks against it.
@@ -103,6 +104,14 @@ fn read_with_any_tabs(text: &str, file: FileId) -> Reading<'_> {
         }
     }
     reading
+}
+
+/// Whether spaces set a line's statement off from the edge, or from a label there.
+fn is_indented_with_spaces(line: &str) -> bool {
+    let after_label = line.trim_start_matches(char::is_alphanumeric).trim_start_matches(':');
+    let statement = after_label.trim_start();
+    let spaces = after_label[..after_label.len() - statement.len()].chars().filter(|&blank| blank != '\t').count();
+    !statement.is_empty() && spaces > usize::from(after_label.len() < line.len() || statement.starts_with('*'))
 }
 
 /// The first token of the text that two readings put in different blocks.

@@ -1,6 +1,6 @@
 //! The first token pass: joins fixed phrases into one token, and lifts labels off the starts of lines.
 
-use super::keywords::{CLOSERS, OPERATOR_WORDS};
+use super::keywords::{BASIC_TYPES, CLOSERS, OPERATOR_WORDS};
 use super::marks::{exact_mark, is_mark_phrase};
 use super::token::{Kind, LineLabel, Token, rest_of_line};
 
@@ -12,6 +12,13 @@ const PAIRS: &[(&str, &str, &str)] = &[
     ("initialization", "code", "initialization_code"),
     ("initialisation", "code", "initialization_code"),
     ("binary", "semaphore", "binary_semaphore"),
+    ("disable", "interrupts", "disable_interrupts"),
+    ("enable", "interrupts", "enable_interrupts"),
+    ("entry", "section", "nothing"),
+    ("exit", "section", "nothing"),
+    ("entry", "protocol", "nothing"),
+    ("exit", "protocol", "nothing"),
+    ("wait", "until", "await"),
 ];
 
 /// The most tokens in a mark: `non - critical - code - section`.
@@ -26,7 +33,34 @@ pub fn join_phrases<'a>(text: &'a str, tokens: &[Token<'a>]) -> Vec<Token<'a>> {
         joined.push(Token { kind, text, span: first.span.to(rest[length - 1].span), ..*first });
         rest = &rest[length..];
     }
+    for at in 0..joined.len() {
+        respell(&mut joined[at..]);
+    }
     joined
+}
+
+/// Gives the few tokens that start here their usual spelling.
+fn respell(tokens: &mut [Token]) {
+    match tokens {
+        // `int const n` is `const int n`.
+        [ty, modifier, name, ..]
+            if ty.is_any(BASIC_TYPES)
+                && modifier.is_any(&["const", "volatile", "shared", "atomic", "entry", "function"])
+                && !modifier.starts_line
+                && name.follows_as(Kind::Word)
+                && !name.is_any(CLOSERS) =>
+        {
+            std::mem::swap(&mut ty.text, &mut modifier.text)
+        }
+        // `arecv(*)` is `arecv(ANY)`.
+        [callee, open, star, close, ..]
+            if callee.kind == Kind::Word
+                && [open.kind, star.kind, close.kind] == [Kind::LeftRound, Kind::Star, Kind::RightRound] =>
+        {
+            (star.kind, star.text) = (Kind::Word, "ANY")
+        }
+        _ => {}
+    }
 }
 
 /// The phrase that starts a line's remaining tokens: how many it takes, and the kind and text of what it becomes.
@@ -102,6 +136,12 @@ pub fn label_length(tokens: &[Token], is_type: impl Fn(&str) -> bool) -> Option<
         Kind::Word if next.is_any(OPERATOR_WORDS) || is_type(word.text) => None,
         Kind::Word if next.is_any(CLOSERS) => (word.starts_line && next.is_any(&["until", "else"])).then_some(1),
         Kind::Word | Kind::Mark | Kind::Text | Kind::Dots => Some(1),
+        // `P1 {` is more likely a process that lacks its keyword.
+        Kind::LeftCurly => (word.text.starts_with(char::is_lowercase) && !is_type(word.text)).then_some(1),
+        Kind::Less => {
+            let last = rest_of_line(tokens).iter().rfind(|token| token.kind != Kind::Semicolon)?;
+            (last.kind == Kind::Greater && !word.touches(next) && tokens.get(2)?.kind == Kind::Word).then_some(1)
+        }
         _ => None,
     }
 }

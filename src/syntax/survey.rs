@@ -12,13 +12,15 @@ pub struct Names<'a> {
     definitions: FxHashSet<&'a str>,
     /// Those that follow a built-in type.
     variables: FxHashSet<&'a str>,
+    /// Those that an unindented line may declare or assign, whatever their type.
+    outermost: FxHashSet<&'a str>,
 }
 
 impl<'a> Names<'a> {
     pub fn of(tokens: &[Token<'a>]) -> Names<'a> {
         let mut names = Names::default();
         let mut in_typedef = None;
-        let mut depth = 0;
+        let (mut depth, mut rounds) = (0, 0);
         for pair in tokens.windows(2) {
             let (before, token) = (&pair[0], &pair[1]);
             depth += i32::from(before.kind == Kind::LeftCurly) - i32::from(before.kind == Kind::RightCurly);
@@ -30,6 +32,12 @@ impl<'a> Names<'a> {
             {
                 names.types.insert(before.text);
                 in_typedef = None;
+            }
+            rounds += i32::from(before.kind == Kind::LeftRound) - i32::from(before.kind == Kind::RightRound);
+            let ends_declarator =
+                matches!(token.kind, Kind::Equal | Kind::Assign | Kind::Comma | Kind::Semicolon) || token.starts_line;
+            if before.kind == Kind::Word && before.indent == 0 && rounds == 0 && ends_declarator {
+                names.outermost.insert(before.text);
             }
             if !token.follows_as(Kind::Word) {
                 continue;
@@ -112,6 +120,10 @@ impl<'a> Survey<'a> {
 
     pub fn defines(&self, name: &str) -> bool {
         self.names.definitions.contains(name) || self.names.types.contains(name)
+    }
+
+    pub fn may_be_shared(&self, name: &str) -> bool {
+        self.names.outermost.contains(name)
     }
 
     pub fn is_declared(&self, name: &str) -> bool {

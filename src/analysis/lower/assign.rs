@@ -120,7 +120,7 @@ impl<'a> Lowerer<'a> {
                     "A semaphore changes only by `V({name})`, which adds 1 or wakes a waiter, and `P({name})`, which \
                      takes 1 or waits.\n\
                      Its first value goes in its declaration: `semaphore s = 1`, or for a whole array `semaphore \
-                     s[N] = 1`."
+                     s[N] = 1`. A constructor writes `{name} = new Semaphore(1)`."
                 ));
         self.refuse(error).expr
     }

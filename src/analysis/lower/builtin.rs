@@ -9,7 +9,7 @@ use crate::analysis::spellings::{Builtin, ContainerMethod, Instruction};
 use crate::analysis::types::Ty;
 use crate::analysis::{build, walk};
 use crate::diagnostic::Diagnostic;
-use crate::diagnostic::codes::analysis::REAL_RANDOM;
+use crate::diagnostic::codes::analysis::{ARGUMENT_COUNT, REAL_RANDOM};
 use crate::source::Span;
 use crate::syntax::ast;
 
@@ -22,6 +22,25 @@ impl<'a> Lowerer<'a> {
         span: Span,
     ) -> Value {
         let (takes, example) = builtin.signature();
+        if let (Builtin::Sleep, [time]) = (builtin, arguments)
+            && let Some(time) = self.scaled_random(time, span)
+        {
+            return Value::new(build::operation(Operation::Sleep, vec![time.expr], span), Ty::Void);
+        }
+        if let (Builtin::Min | Builtin::Max, [array]) = (builtin, arguments) {
+            return match self.elements(array) {
+                Some(elements) => self.builtin_on_values(builtin, name, elements, span),
+                None => self.wrong_count(name, takes, 1, &format!("{name}({example})"), span),
+            };
+        }
+        if matches!(builtin, Builtin::Sync(_))
+            && arguments.is_empty()
+            && self.frame.class.is_some_and(|class| self.is_monitor(class))
+        {
+            let error =
+                Diagnostic::new(&ARGUMENT_COUNT, span, format!("`{name}` needs a condition")).label("on which one?");
+            return self.refuse(error.help(format!("A monitor has no queue of its own, as Java's objects have. Declare `condition c`, and write `{name}(c)`.")));
+        }
         let is_prose = matches!(builtin, Builtin::Read | Builtin::Print { spaced: false, ends_line: false });
         if is_prose && arguments.is_empty() {
             return self.placeholder(name, arguments, span);
@@ -132,6 +151,15 @@ impl<'a> Lowerer<'a> {
         Value::new(build::operation(operation, operands, span), ty)
     }
 
+    /// The elements of a named array of constant size, for the bakery's `max(number)`. Each is read on its own.
+    fn elements(&mut self, array: &'a ast::Expr) -> Option<Vec<Value>> {
+        let array = Word::of(array).map(|_| self.expr(array))?;
+        let (Ty::Array(Some((first, length)), element), span) = (&array.ty, array.span()) else { return None };
+        let cell = |at| build::read(build::element(array.expr.clone(), build::int(first + at as i64, span)), span);
+        self.can_copy(&array.ty, span)
+            .then(|| (0..*length).map(|at| Value::new(cell(at), (**element).clone())).collect())
+    }
+
     fn numbers(&mut self, values: Vec<Value>) -> Vec<Expr> {
         values.into_iter().map(|value| self.number(value)).collect()
     }
@@ -145,6 +173,12 @@ impl<'a> Lowerer<'a> {
     }
 
     fn instruction(&mut self, instruction: Instruction, name: Word<'a>, mut values: Vec<Value>, span: Span) -> Value {
+        if instruction == Instruction::TestAndSet
+            && values.get(1).is_some_and(|new| build::number(&new.expr) == Some(1))
+        {
+            // Some books name the value that is stored: `TestAndSet(&lock, 1)`.
+            values.pop();
+        }
         let (operation, addresses, gives) = match (instruction, values.len()) {
             (Instruction::TestAndSet, 1) => (Operation::TestAndSet, 1, Ty::Any),
             (Instruction::TestAndSet, _) => (Operation::TestAndSetInto, 2, Ty::Void),

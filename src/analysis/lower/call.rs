@@ -106,6 +106,11 @@ impl<'a> Lowerer<'a> {
         }
         let builtin = spellings::builtin(name.text);
         let mut callables = self.callables(name.text);
+        if callables.is_empty()
+            && let Some(message) = self.message_as_call(name, arguments, span)
+        {
+            return message;
+        }
         let fitting = callables.iter().position(|callable| self.taking(callable, name.text, arguments.len()).is_some());
         // The program's own function wins, unless only the built-in can take these arguments.
         let builtin =
@@ -122,7 +127,7 @@ impl<'a> Lowerer<'a> {
         let mut values = self.arguments(arguments);
         if let (Some(Builtin::Sync(operation)), Some(function)) = (builtin, self.taking(&callable, name.text, 1))
             && values[0].ty.synchronises()
-            && !self.signature(function).parameters[0].ty.accepts(&values[0].ty)
+            && !self.is_meant_for(function, &values[0].ty)
         {
             return self.synchronise(operation, name, values.remove(0), span);
         }
@@ -133,6 +138,15 @@ impl<'a> Lowerer<'a> {
             Callable::Free(functions) => self.call_one_of(name, &functions, None, values, span),
             Callable::InMonitors(monitors) => self.call_in_monitor(name, &monitors, values, span),
         }
+    }
+
+    /// Whether the program's own `wait` or `signal` is for a semaphore or a condition, and not for a number, say.
+    fn is_meant_for(&mut self, function: FunctionId, object: &Ty) -> bool {
+        let parameter = &self.signature(function).parameters[0];
+        let is_procedure = self.unit.functions[function.0].kind == ir::FunctionKind::MonitorProcedure;
+        let is_unused =
+            parameter.ty == Ty::Any && is_procedure && !self.survey.synchronised.contains(parameter.name.text);
+        parameter.ty.accepts(object) && !is_unused
     }
 
     /// The one among them that takes so many arguments.

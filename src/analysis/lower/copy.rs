@@ -1,6 +1,6 @@
 //! Copies of structs and arrays, spelt out cell by cell.
 
-use super::declare::wrong_length;
+use super::initialise::wrong_length;
 use super::{Lowerer, Value, Word};
 use crate::analysis::build;
 use crate::analysis::ir::{Expr, ExprKind, Initialiser, Operation, Place};

@@ -5,12 +5,12 @@ use std::rc::Rc;
 use super::arrays::Size;
 use super::scope::{Home, Meaning, Variable};
 use super::undefined::no_value;
-use super::{Lowerer, Value, Word, counted};
+use super::{Lowerer, Value, Word};
+use crate::analysis::build;
 use crate::analysis::ir::{ExprKind, Initialiser, Literal, Place, Stmt, StmtKind, Type};
 use crate::analysis::types::Ty;
-use crate::analysis::{ast_walk, build, spellings};
 use crate::diagnostic::Diagnostic;
-use crate::diagnostic::codes::analysis::{BAD_INITIALISER, SEMAPHORE_WITHOUT_VALUE, WRONG_TYPE};
+use crate::diagnostic::codes::analysis::{SEMAPHORE_WITHOUT_VALUE, WRONG_TYPE};
 use crate::source::Span;
 use crate::syntax::ast::{self, Indirection};
 
@@ -34,7 +34,7 @@ impl<'a> Lowerer<'a> {
     pub(super) fn local_declaration(&mut self, declaration: &'a ast::Declaration, span: Span, out: &mut Vec<Stmt>) {
         for declarator in declaration.declarators.iter().filter(|_| declaration.modifiers.shared.is_none()) {
             let name = Word::from(&declarator.name);
-            if self.is_operation_without_brackets(declaration, declarator) {
+            if self.is_no_declaration(declaration, declarator) {
                 continue;
             }
             if declaration.modifiers.is_static.is_some() {
@@ -87,23 +87,6 @@ impl<'a> Lowerer<'a> {
         self.bind_variable(name, home, ty);
     }
 
-    /// `down mutex` declares nothing, and nor does `lock m` where there is an `m` to lock.
-    fn is_operation_without_brackets(
-        &mut self,
-        declaration: &'a ast::Declaration,
-        declarator: &'a ast::Declarator,
-    ) -> bool {
-        let Some(ast::TypeKind::Named { name, .. }) = declaration.ty.as_ref().map(|ty| &ty.kind) else { return false };
-        let is_operation = spellings::builtin(&name.text).is_some()
-            && self.top_level(|names| names.types.get(&*name.text)).is_none()
-            && declarator.value.is_none()
-            && self.is_declared(&declarator.name.text);
-        if is_operation {
-            self.report(self.operation_as_type(name.into()));
-        }
-        is_operation
-    }
-
     pub(super) fn declarator(
         &mut self,
         declaration: &'a ast::Declaration,
@@ -119,7 +102,7 @@ impl<'a> Lowerer<'a> {
             Some(value) => {
                 Declared::variable(element.clone(), Some(Initialiser::Each(self.convert(value, &element, name.text))))
             }
-            None if declarator.value.is_none() && self.frame.this.is_none() => {
+            None if is_left_open(declarator) && self.frame.this.is_none() => {
                 self.report_name(name, no_value(name));
                 return Declared::variable(Ty::Error, None);
             }
@@ -147,6 +130,18 @@ impl<'a> Lowerer<'a> {
             _ => None,
         };
         let is_pointer = declarator.indirection.is_some();
+        let is_list = |longer: usize| matches!(value.map(|value| &value.kind), Some(ast::ExprKind::List(items)) if items.len() > longer);
+        if element.is_semaphore() && dimensions.is_empty() && is_list(1) {
+            dimensions.push(None);
+        } else if element == Ty::Text
+            && declarator.dimensions.is_empty()
+            && matches!(dimensions[..], [Some(_)])
+            && !is_list(0)
+            && !self.survey.indexed.contains(name.text)
+        {
+            // BACI's `string[20] s` is one text of that length.
+            dimensions.clear();
+        }
         if element == Ty::Char
             && (is_pointer || dimensions.len() == 1)
             && matches!(value.map(|value| &value.kind), Some(ast::ExprKind::Text(_)))
@@ -179,6 +174,7 @@ impl<'a> Lowerer<'a> {
             None if element.class().is_some() && self.survey.compared_with_null.contains(name.text) => {
                 Declared::variable(with_innermost(&ty, element.pointer()), None)
             }
+            None if self.is_never_made(name, &element) => Declared::variable(Ty::Error, None),
             None => match ty {
                 // A struct that holds one of its own kind can only refer to it.
                 Ty::Struct(class) if self.is_being_laid_out(class) => Declared::variable(Ty::Object(class), None),
@@ -215,7 +211,11 @@ impl<'a> Lowerer<'a> {
             return Declared::variable(ty.clone(), self.initialiser(name, &ty, value));
         }
         let value = self.expr(value);
-        let ty = value.ty.inferred();
+        // A number that is waited on is a mistake that can be seen before the run.
+        let stays_a_number = value.ty == Ty::Int
+            && self.survey.synchronised.contains(name.text)
+            && !self.survey.assigned.contains(name.text);
+        let ty = if stays_a_number { Ty::Int } else { value.ty.inferred() };
         Declared::variable(ty.clone(), Some(self.single(name, &ty, value)))
     }
 
@@ -228,7 +228,7 @@ impl<'a> Lowerer<'a> {
     }
 
     /// What a variable that is given no value starts with, where that is an object.
-    fn default_for(&mut self, name: Word<'a>, ty: &Ty, warns: bool) -> Option<Initialiser> {
+    pub(super) fn default_for(&mut self, name: Word<'a>, ty: &Ty, warns: bool) -> Option<Initialiser> {
         let mut element = ty;
         while let Ty::Array(Some(_), inner) = element {
             element = inner;
@@ -245,119 +245,11 @@ impl<'a> Lowerer<'a> {
             self.report(without_value(name.text, name.span));
         }
     }
+}
 
-    pub(super) fn initialiser(&mut self, name: Word<'a>, ty: &Ty, value: &'a ast::Expr) -> Option<Initialiser> {
-        let Ty::Array(Some((_, length)), element) = ty else {
-            let value = self.expr_for(value, ty);
-            return Some(self.single(name, ty, value));
-        };
-        match &value.kind {
-            ast::ExprKind::List(items) => self.list(name, *length, element, items, value.span),
-            ast::ExprKind::Repeat(count, item) => {
-                if let Some(count) =
-                    self.constant(count, "the number of copies").filter(|&count| count != *length as i64)
-                {
-                    self.report(wrong_length(name, *length, count.max(0) as usize, value.span));
-                }
-                self.initialiser(name, element, item)
-            }
-            ast::ExprKind::NewArray(..) => {
-                let made = self.expr(value);
-                self.convert(made, ty, name.text);
-                self.default_for(name, ty, false)
-            }
-            _ => {
-                let value = self.expr_for(value, ty.innermost());
-                Some(self.single(name, ty, value))
-            }
-        }
-    }
-
-    fn list(
-        &mut self,
-        name: Word<'a>,
-        length: usize,
-        element: &Ty,
-        items: &'a [ast::Expr],
-        span: Span,
-    ) -> Option<Initialiser> {
-        let is_row = |item: &ast::Expr| matches!(item.kind, ast::ExprKind::List(_) | ast::ExprKind::Repeat(..));
-        // As in C, a flat list fills the rows one after another.
-        if let Ty::Array(Some((_, width)), inner) = element
-            && !items.iter().any(is_row)
-            && items.len() <= length.saturating_mul(element.cells())
-            && items.iter().all(|item| ast_walk::name_of(item).is_none() || items.len() > length)
-        {
-            let rows: Vec<_> =
-                items.chunks(element.cells()).map(|row| self.list(name, *width, inner, row, span)).collect();
-            return Some(self.completed(name, length, element, rows));
-        }
-        if items.len() > length {
-            self.report(wrong_length(name, length, items.len(), span));
-            return None;
-        }
-        if matches!(element, Ty::Semaphore | Ty::BinarySemaphore) && items.len() < length {
-            let (fills, rest) = if items.len() == 1 {
-                (true, "all of them start with that one")
-            } else {
-                (false, "the rest start at 0")
-            };
-            let message = format!("`{name}` has {length} semaphores and {}", counted(items.len(), "initial value"));
-            self.report(
-                Diagnostic::new(&SEMAPHORE_WITHOUT_VALUE, span, message)
-                    .label(format!("so {rest}"))
-                    .help("List a value for each, or give one for all without braces: `= 1`."),
-            );
-            if fills {
-                return self.initialiser(name, element, &items[0]);
-            }
-        }
-        let given = items.iter().map(|item| self.initialiser(name, element, item)).collect();
-        Some(self.completed(name, length, element, given))
-    }
-
-    /// Elements that a list leaves out get their default object.
-    fn completed(
-        &mut self,
-        name: Word<'a>,
-        length: usize,
-        element: &Ty,
-        given: Vec<Option<Initialiser>>,
-    ) -> Initialiser {
-        let rest = if given.len() < length { self.default_for(name, element, false) } else { None };
-        let blank = || {
-            if element.rank() > 0 { Initialiser::List(Vec::new()) } else { Initialiser::Each(build::int(0, name.span)) }
-        };
-        let mut all: Vec<_> = given.into_iter().map(|item| item.unwrap_or_else(blank)).collect();
-        if let Some(rest) = rest.filter(|_| self.generate(length, name.span)) {
-            all.resize(length, rest);
-        }
-        Initialiser::List(all)
-    }
-
-    /// One value for a variable, or for every element of an array.
-    pub(super) fn single(&mut self, name: Word<'a>, ty: &Ty, value: Value) -> Initialiser {
-        match (ty, &value.ty) {
-            (Ty::Array(Some(_), _), Ty::Array(..)) if value.ty.rank() >= ty.rank() => {
-                self.copied_elements(name, ty, value)
-            }
-            (Ty::Array(Some(_), element), _) => self.single(name, element, value),
-            _ if ty.is_semaphore() && (value.ty.is_number() || self.is_count(&value)) => {
-                let span = value.span();
-                Initialiser::Each(self.make(ty, vec![value], Some(name.text), span).expr)
-            }
-            _ => {
-                let value = if matches!(ty, Ty::Object(_)) { value } else { self.own_copy(value) };
-                Initialiser::Each(self.convert(value, ty, name.text))
-            }
-        }
-    }
-
-    /// Whether a value of unknown type that starts a semaphore is its units, and not a semaphore from a container.
-    fn is_count(&self, value: &Value) -> bool {
-        value.ty.is_unknown()
-            && !matches!(value.expr.kind, ExprKind::Operation(..) | ExprKind::Sequence(_) | ExprKind::Call(..))
-    }
+/// Whether a constant has no value, or only `...`.
+fn is_left_open(declarator: &ast::Declarator) -> bool {
+    matches!(declarator.value, None | Some(ast::Initialiser::Value(ast::Expr { kind: ast::ExprKind::Placeholder, .. })))
 }
 
 /// A literal as a constant of a type, converted as a store would.
@@ -387,13 +279,6 @@ fn with_innermost(ty: &Ty, innermost: Ty) -> Ty {
         Ty::Array(bounds, element) => Ty::Array(*bounds, Rc::new(with_innermost(element, innermost))),
         _ => innermost,
     }
-}
-
-pub fn wrong_length(name: Word, length: usize, given: usize, span: Span) -> Diagnostic {
-    let message = format!("`{name}` has room for {} here, and is given {given}", counted(length, "value"));
-    Diagnostic::new(&BAD_INITIALISER, span, message)
-        .label(counted(given, "value"))
-        .help("Make the size and the number of values agree. One value without braces fills a whole array: `= 0`.")
 }
 
 pub fn without_value(semaphore: &str, span: Span) -> Diagnostic {

@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use super::convert::only_letter;
+use super::items::Source;
 use super::macros::Position;
 use super::scope::{Home, Meaning, Symbol, Usage};
 use super::{Lowerer, Value, Word};
@@ -11,7 +12,7 @@ use crate::analysis::build;
 use crate::analysis::ir::{self, Expr, Literal, Operation, Place};
 use crate::analysis::types::Ty;
 use crate::diagnostic::Diagnostic;
-use crate::diagnostic::codes::analysis::{BAD_INITIALISER, SINGLE_EQUALS, WRONG_TYPE};
+use crate::diagnostic::codes::analysis::{AMBIGUOUS, BAD_INITIALISER, SINGLE_EQUALS, WRONG_TYPE};
 use crate::source::Span;
 use crate::syntax::ast::{self, BinaryOp, ExprKind, UnaryOp};
 
@@ -82,7 +83,19 @@ impl<'a> Lowerer<'a> {
             return self.symbol_value(symbol, name, None, wanted);
         }
         let this = self.this(name.span).filter(|_| matches!(name.text, "this" | "self"));
-        this.or_else(|| self.process_value(name)).unwrap_or_else(|| self.undefined_name(name))
+        this.or_else(|| self.process_value(name))
+            .or_else(|| self.enumerator_of_a_class(name))
+            .unwrap_or_else(|| self.undefined_name(name))
+    }
+
+    /// As in C, the members of an enumeration inside a struct are known outside it, and so are those in a monitor.
+    fn enumerator_of_a_class(&mut self, name: Word<'a>) -> Option<Value> {
+        let &[class] = &self.field_owners.get(name.text)?[..] else { return None };
+        let item = self.classes[class.0].values[name.text];
+        matches!(self.items[item.0].source, Source::Enumerator(..)).then(|| {
+            let symbol = self.resolve(item, name.span);
+            self.symbol_value(symbol, name, None, &Ty::Any)
+        })
     }
 
     /// The value of a symbol. A field is one of `object`, or else of the object that the code belongs to.
@@ -238,6 +251,25 @@ impl<'a> Lowerer<'a> {
     }
 
     fn binary(&mut self, operator: BinaryOp, at: Span, left: &'a ast::Expr, right: &'a ast::Expr, span: Span) -> Value {
+        let orders = |operator| {
+            matches!(operator, BinaryOp::Less | BinaryOp::LessOrEqual | BinaryOp::Greater | BinaryOp::GreaterOrEqual)
+        };
+        if let ExprKind::Binary { operator: before, right: middle, .. } = &left.kind
+            && orders(operator)
+            && orders(*before)
+        {
+            let (first, rest) = (self.quote(left.span), self.quote(at.to(right.span)));
+            let error = Diagnostic::new(
+                &AMBIGUOUS,
+                span,
+                "two comparisons in a row mean one thing in mathematics and another in C",
+            );
+            return self.refuse(error.label("which is meant?").help(format!(
+                "For both to hold, write `{first} && {} {rest}`. To compare the first one's answer, as C does, write \
+                 `({first}) {rest}`.",
+                self.quote(middle.span)
+            )));
+        }
         let (left, right) =
             (self.operand(left, Position::Left(operator)), self.operand(right, Position::Right(operator)));
         if operator == BinaryOp::SingleEqual {

@@ -287,7 +287,7 @@ fn starts_with_await(body: &ast::Block) -> bool {
     })
 }
 
-fn returns_a_value(body: &ast::Block) -> bool {
+pub fn returns_a_value(body: &ast::Block) -> bool {
     let mut found = false;
     ast_walk::statements(&body.statements, &mut |stmt| {
         found |= matches!(stmt.kind, ast::StmtKind::Return(Some(_)));

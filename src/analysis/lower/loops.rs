@@ -1,7 +1,7 @@
 //! Every kind of loop, as the one loop of the analysed tree.
 
 use super::Lowerer;
-use super::scope::{Home, Meaning, Variable};
+use super::scope::{Home, Meaning, Usage, Variable};
 use crate::analysis::build;
 use crate::analysis::ir::{BinaryOp, Expr, ExprKind, LocalId, Loop, Place, Stmt, StmtKind, Type, UnaryOp};
 use crate::analysis::limits::{self, MAX_RANK};
@@ -72,11 +72,12 @@ impl<'a> Lowerer<'a> {
         let Some((quantifier, inner)) = quantifiers.split_first() else { return self.loop_body(body) };
         self.scoped(|this| {
             let step = this.step(quantifier);
-            let (first, limit, inclusive) = match &quantifier.range {
+            let usage = Usage { decides_condition: true, ..this.frame.usage };
+            let (first, limit, inclusive) = this.used_as(usage, |this| match &quantifier.range {
                 Range::Inclusive(first, last) => (this.integer(first), this.integer(last), true),
                 Range::Exclusive(first, limit) => (this.integer(first), this.integer(limit), false),
                 Range::Count(count) => (build::int(0, header), this.integer(count), false),
-            };
+            });
             // The bound is read once. It is worked out second, but must not see the new variable.
             let bound = build::number(&limit).is_none().then(|| this.hidden_local("(last)", Type::Int, header));
             let (counter, start) = match this.existing_counter(quantifier) {

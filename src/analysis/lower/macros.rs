@@ -35,6 +35,12 @@ impl<'a> Lowerer<'a> {
         let (_, text) = self.options.defines.iter().rfind(|(defined, _)| defined == name.text)?;
         self.used_defines.insert(name.text);
         let text = text.trim();
+        if let Some(item) = self.item_named(text).filter(|item| {
+            self.items[item.0].is_constant || matches!(self.items[item.0].source, Source::Enumerator(..))
+        }) {
+            let symbol = self.resolve(item, name.span);
+            return Some(self.symbol_value(symbol, name, None, &Ty::Any));
+        }
         let quoted = |quote| text.strip_prefix(quote)?.strip_suffix(quote);
         let value = (text.parse().ok().map(Literal::Int))
             .or_else(|| text.to_ascii_lowercase().parse().ok().map(Literal::Bool))
@@ -52,8 +58,9 @@ impl<'a> Lowerer<'a> {
     }
 
     pub(super) fn report_unused_defines(&mut self, start: Span) {
-        for (name, _) in &self.options.defines {
+        for (name, given) in &self.options.defines {
             if self.used_defines.contains(&**name) {
+                self.blame_text(name, given.trim());
                 continue;
             }
             let constants = self.items.iter().filter(|item| item.is_constant).map(|item| item.name.text);
@@ -70,6 +77,19 @@ impl<'a> Lowerer<'a> {
             let help =
                 format!("`-D` gives a value to a `const`, a `#define`, or a name that is declared nowhere.\n{help}");
             self.report(Diagnostic::new(&UNUSED_DEFINE, span, message).label(label).help(help));
+        }
+    }
+
+    /// Says where text came from, in the errors that a `-D` with a bare word may have caused.
+    fn blame_text(&mut self, name: &str, given: &str) {
+        let is_word = given.starts_with(char::is_alphabetic) && given.to_ascii_lowercase().parse::<bool>().is_err();
+        if is_word && self.item_named(given).is_none() {
+            for error in self.diagnostics.iter_mut().filter(|error| error.is_error() && error.message.contains("text"))
+            {
+                error.help += &format!(
+                    "\n`-D {name}={given}` makes `{name}` text, since `{given}` is no number, constant or member of an enumeration."
+                );
+            }
         }
     }
 
@@ -91,7 +111,9 @@ impl<'a> Lowerer<'a> {
     ) -> Value {
         let name = Word::from(&define.name);
         let (takes, arguments) = (define.parameters.as_ref().map_or(0, Vec::len), arguments.unwrap_or_default());
-        let Some(body) = &define.value else { return self.refuse(no_value(Word { span: used_at, ..name })) };
+        let Some(body) = define.value.as_ref().filter(|body| !matches!(body.kind, ast::ExprKind::Placeholder)) else {
+            return self.refuse(no_value(Word { span: used_at, ..name }));
+        };
         if takes != arguments.len() {
             let message = format!("`{name}` takes {}, but is given {}", counted(takes, "argument"), arguments.len());
             let error =

@@ -278,7 +278,10 @@ impl<'a> Lowerer<'a> {
                 format!("{has}To have `{name}` too, add it to the {}.", self.class_title(*class))
             }
             ty if ty.is_semaphore() => {
-                format!("A semaphore has only `{text}.P()` and `{text}.V()`, and its value cannot be read.")
+                format!(
+                    "A semaphore has only `{text}.P()` and `{text}.V()`, and its value cannot be read or assigned. \
+                     Its first value goes in its declaration: `semaphore s = 1`."
+                )
             }
             Ty::Condition => {
                 "A condition has `wait()`, `signal()`, `notify()`, `notifyAll()` and `empty()`.".to_owned()
@@ -305,7 +308,7 @@ impl<'a> Lowerer<'a> {
 /// How many of a class's members a message lists.
 const MAX_LISTED: usize = 12;
 
-fn is_builtin_method(name: &str) -> bool {
+pub fn is_builtin_method(name: &str) -> bool {
     spellings::container_method(name).is_some() || matches!(spellings::builtin(name), Some(Builtin::Sync(_)))
 }
 

@@ -8,7 +8,7 @@ use crate::analysis::program::Origin;
 use crate::analysis::types::Ty;
 use crate::analysis::{ast_walk, build};
 use crate::diagnostic::Diagnostic;
-use crate::diagnostic::codes::analysis::AMBIGUOUS;
+use crate::diagnostic::codes::analysis::{AMBIGUOUS, FAMILY_BY_NAME};
 use crate::source::Span;
 use crate::syntax::ast;
 
@@ -99,6 +99,7 @@ impl<'a> Lowerer<'a> {
             // This stands in while the family's own size is worked out, should that name a process.
             self.processes[next].numbering = Some(Numbering { first, ranges: Vec::new() });
             let family = self.few(self.processes[next].written.map_or(&[][..], |process| &process.family));
+            let family = if self.is_named_as_member(name, family) { &[] } else { family };
             let frame = self.setup_frame(name.span, None);
             let mut ranges: Vec<_> =
                 self.within(frame, |this| family.iter().map(|quantifier| this.family_range(quantifier)).collect());
@@ -115,6 +116,28 @@ impl<'a> Lowerer<'a> {
             self.processes[next].numbering = Some(Numbering { first, ranges });
         }
         self.processes[index].numbering.clone().unwrap_or(Numbering { first: 0, ranges: Vec::new() })
+    }
+
+    /// Reports `process P[0]` and `process P[i]`, by which a slide means one member, and not how many there are.
+    fn is_named_as_member(&mut self, name: Word, family: &'a [ast::Quantifier]) -> bool {
+        let [ast::Quantifier { range: ast::Range::Count(count), span, .. }] = family else { return false };
+        let index = match &count.kind {
+            ast::ExprKind::Int(0) => "i",
+            ast::ExprKind::Name(index) if ["i", "j", "id"].contains(&&**index) && self.item_named(index).is_none() => {
+                index
+            }
+            _ => return false,
+        };
+        let message = format!("`{name}[{}]` does not say which processes to start", self.quote(*span));
+        let help = format!(
+            "`process {name}[3]` starts three. To number them, write a family, `process {name}[{index}: 0..2]`; for one \
+             process on its own, write `process {name}0`."
+        );
+        self.report_name(
+            Word { text: index, span: *span },
+            Diagnostic::new(&FAMILY_BY_NAME, *span, message).label("read as how many there are").help(help),
+        );
+        true
     }
 
     fn family_range(&mut self, quantifier: &'a ast::Quantifier) -> (i64, i64) {

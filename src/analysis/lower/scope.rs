@@ -294,7 +294,10 @@ impl<'a> Lowerer<'a> {
             Diagnostic::new(&DEFINED_TWICE, second, format!("`{name}` is defined twice"))
                 .label("defined again here")
                 .also(first, "first defined here")
-                .help("In one scope a name stands for one thing. Rename one of the two, or remove it."),
+                .help(
+                    "In one scope a name stands for one thing. Rename one of the two, or remove it.\n\
+                     Any two words side by side declare a variable, so prose such as \"consume item\" goes in quotes.",
+                ),
         );
     }
 

@@ -125,7 +125,11 @@ impl<'a> Lowerer<'a> {
         let (callee, arguments) = as_call(expr);
         let value = match Word::of(callee) {
             Some(name) if !self.callables(name.text).is_empty() => self.call_by_name(name, arguments, expr.span),
-            Some(name) if self.define_named(name.text).is_some_and(|define| define.value.is_none()) => {
+            Some(name)
+                if self.define_named(name.text).is_some_and(|define| {
+                    define.value.as_ref().is_none_or(|value| matches!(value.kind, ast::ExprKind::Placeholder))
+                }) =>
+            {
                 return StmtKind::Skip;
             }
             Some(name) if !self.is_declared(name.text) => match mark_in(name.text) {

@@ -27,6 +27,12 @@ pub struct Survey<'a> {
     pub assigned_into: FxHashSet<&'a str>,
     /// Names that are handed to something that may take them by reference.
     pub handed_over: FxHashSet<&'a str>,
+    /// Names that a synchronisation operation is applied to.
+    pub synchronised: FxHashSet<&'a str>,
+    /// Variables and arrays on which a method is called, each with the name of such a method.
+    pub receivers: FxHashMap<&'a str, &'a str>,
+    /// Names that stand before an index.
+    pub indexed: FxHashSet<&'a str>,
     pub compared_with_null: FxHashSet<&'a str>,
     /// The names of types that follow `new`, and of those that something is declared to point to.
     made_by_new: FxHashSet<&'a str>,
@@ -114,8 +120,22 @@ impl<'a> Survey<'a> {
                         .extend(last_name(indexed(one).0).filter(|_| matches!(other.kind, ExprKind::Null)));
                 }
             }
+            ExprKind::Index(array, _) => self.indexed.extend(last_name(array)),
             ExprKind::New(ty, _) => self.made_by_new.extend(type_name(ty)),
             ExprKind::Call(callee, arguments) => {
+                let (operation, operand) = match &callee.kind {
+                    ExprKind::Field(object, method) => {
+                        self.receivers.extend(last_name(indexed(object).0).map(|name| (name, &*method.text)));
+                        (Some(&*method.text), Some(&**object))
+                    }
+                    _ => (name_of(callee), arguments.first()),
+                };
+                if matches!(operation.and_then(spellings::builtin), Some(Builtin::Sync(_))) {
+                    self.synchronised.extend(operand.and_then(|operand| match &operand.kind {
+                        ExprKind::Unary(UnaryOp::Address, operand) => last_name(indexed(operand).0),
+                        _ => last_name(indexed(operand).0),
+                    }));
+                }
                 self.called.extend(name_of(callee));
                 self.handed_over.extend(arguments.iter().filter_map(last_name));
             }

@@ -1,7 +1,7 @@
 //! Operations on semaphores, conditions and channels, and messages by process name.
 
 use super::convert::without_ampersand;
-use super::scope::Role;
+use super::scope::{Meaning, Role};
 use super::{Lowerer, Value, Word, counted};
 use crate::analysis::ir::{Expr, ExprKind, Operation, Place};
 use crate::analysis::spellings::SyncOperation;
@@ -160,6 +160,23 @@ impl<'a> Lowerer<'a> {
         afterwards.insert(0, build::operation(Operation::Receive, operands, span));
         let last = afterwards.remove(afterwards.len() - 1);
         build::after(afterwards, last, span)
+    }
+
+    /// `send(c, x)` and `receive(c, x)`, where `c` is a channel.
+    pub(super) fn message_as_call(&mut self, name: Word<'a>, arguments: &'a [ast::Expr], span: Span) -> Option<Value> {
+        let sends = name.text.eq_ignore_ascii_case("send");
+        let root = Word::of(ast_walk::indexed(arguments.first()?).0)
+            .filter(|_| sends || name.text.eq_ignore_ascii_case("receive"))?;
+        if !matches!(&self.look_up(root)?.meaning, Meaning::Variable(variable) if matches!(variable.ty.innermost(), Ty::Channel(_)))
+        {
+            return None;
+        }
+        let mut values = self.arguments(arguments);
+        let channel = values.remove(0);
+        Some(Value::new(
+            if sends { self.send(channel, values, span) } else { self.receive(channel, values, span) },
+            Ty::Void,
+        ))
     }
 
     /// `asend(message, destination)`, or the other way round where only the first names a process.

@@ -81,6 +81,10 @@ impl<'a> Lowerer<'a> {
             self.report(self.operation_as_type(name));
             return Ty::Error;
         }
+        if name.text.eq_ignore_ascii_case("process") {
+            // `Process next` holds a process's number.
+            return Ty::Any;
+        }
         let mut known = self.names.around(name.text);
         known.retain(|known| self.top_level(|names| names.types.get(known)).is_some());
         let built_in =

@@ -37,7 +37,7 @@ impl<'a> Lowerer<'a> {
         if !self.frame.usage.is_exempt {
             // What is wrong is known only once every body has been seen, with the names that it declares.
             let guess = self.explain_in_place(name);
-            let error = guess.clone().unwrap_or_else(|| declared_nowhere(name));
+            let error = guess.clone().unwrap_or_else(|| declared_nowhere(name, self.frame.role));
             self.report_name(name, error);
             if guess.is_none() && self.frame.expansions.is_empty() {
                 self.unexplained.push((name, self.frame.function));
@@ -84,6 +84,12 @@ impl<'a> Lowerer<'a> {
         }
         if let Some(meant) = self.near_variable(name, false) {
             return Some(misspelt(name, "variable", meant, ""));
+        }
+        if self.survey.synchronised.contains(name.text) && !self.elsewhere.contains_key(name.text) {
+            let help = format!(
+                "Declare it at top level as `semaphore {name} = 1`, or inside a monitor as `condition {name}`."
+            );
+            return Some(undefined("declared nowhere").label("waited on or signalled").help(help));
         }
         let is_upper_case = !name.text.contains(char::is_lowercase);
         (is_upper_case || self.frame.usage.wants_constant).then(|| no_value(name))
@@ -163,7 +169,20 @@ impl<'a> Lowerer<'a> {
         {
             return true;
         }
-        if let Some(meant) = self.near_variable(name, true) {
+        if let Role::Function(function) = self.frame.role
+            && function.name.text == name.text
+            && function.result.is_some()
+            && self.frame.result != Ty::Void
+            && !super::function::returns_a_value(&function.body)
+        {
+            let error =
+                Diagnostic::new(&UNDEFINED_NAME, name.span, format!("`{name}` is a function, and not a variable"));
+            let help = format!(
+                "Pascal gives a result by assigning to the function's name. Here, end with `return {}`.",
+                self.quote(assignment.value.span)
+            );
+            self.report_name(name, error.label("assigned to").help(help));
+        } else if let Some(meant) = self.near_variable(name, true) {
             let why = format!("Assigning to `{name}` would declare a new variable, and leave `{meant}` as it was.");
             self.report_name(name, misspelt(name, "variable", meant, &why));
         } else if assignment.reads {
@@ -194,14 +213,20 @@ fn reads_as_indexed(stem: &str, index: &str) -> bool {
     stem.ends_with(|last: char| !last.is_lowercase() || "ij".contains(index))
 }
 
-fn declared_nowhere(name: Word) -> Diagnostic {
+fn declared_nowhere(name: Word, role: Role) -> Diagnostic {
+    let as_index = match role {
+        Role::Process(process) if process.family.is_empty() && ["i", "id", "me", "pid"].contains(&name.text) => {
+            format!("\nIf it is this process's number, write a family: `process {}[{name}: 0..1]`.", process.name.text)
+        }
+        _ => String::new(),
+    };
     Diagnostic::new(&UNDEFINED_NAME, name.span, format!("`{name}` is declared nowhere"))
         .label("read before it has any value")
         .help(format!(
             "Declare it, as in `int {name} = 0`: at top level if processes share it, or inside the one that owns \
              it.\n\
              If it is a constant, write `const {name} = 3` or run with `-D {name}=3`.\n\
-             If it stands for work that does not matter here, write `{name}()`."
+             If it stands for work that does not matter here, write `{name}()`.{as_index}"
         ))
 }
 

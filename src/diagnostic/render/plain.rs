@@ -34,6 +34,10 @@ fn write(
             Label::new(style, id, label.range.clone()).with_message(&label.text)
         }));
     }
+    // A file with no line to show is still named.
+    report.notes.extend(
+        excerpt.files.iter().filter(|file| file.is_blank()).map(|file| format!("in {}", printable(&file.name))),
+    );
     if !advice.is_empty() {
         report.notes.push(format!("help: {}", advice.replace('\n', "\n      ")));
     }

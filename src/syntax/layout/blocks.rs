@@ -3,7 +3,7 @@
 use super::indentation::{Header, Role};
 use super::{Layout, Parsed, Place};
 use crate::syntax::keywords::CLOSERS;
-use crate::syntax::token::{Kind, Token};
+use crate::syntax::token::{Kind, Token, rest_of_line};
 use crate::syntax::warnings;
 
 /// What ends a list of statements.
@@ -176,8 +176,15 @@ impl<'a> Layout<'a, '_> {
             self.drop_if(|token| token.is("then")) || (header.role == Role::Loop && self.drop_if(on_line("do")));
         let has_colon = self.drop_if(|token| token.follows_as(Kind::Colon));
         header.c_like &= !has_word && !has_colon;
-        if header.role == Role::Definition && self.at_kind(Kind::Semicolon) && self.body_follows(header, self.at + 1) {
-            self.drop_token();
+        if header.role == Role::Definition {
+            let after = self.at + usize::from(self.at_kind(Kind::Semicolon));
+            let begin = self.begin_after_variables(after);
+            if begin.is_some() || self.body_follows(header, after) {
+                self.at = after;
+            }
+            while begin.is_some_and(|begin| self.at < begin) && !self.at_closer() {
+                self.statement(place);
+            }
         }
         self.resume = self.at;
         if self.at_block() {
@@ -201,6 +208,22 @@ impl<'a> Layout<'a, '_> {
         self.trail(Kind::Close);
         self.resume = self.at;
         header.c_like
+    }
+
+    /// Where the `begin` is, if only lines of `var x: integer` lie between `index` and it.
+    fn begin_after_variables(&self, mut index: usize) -> Option<usize> {
+        if !self.token(index).is("var") {
+            return None;
+        }
+        while !self.token(index).is("begin") {
+            let declares = self.token(index).is("var")
+                || (self.is_name(index) && matches!(self.token(index + 1).kind, Kind::Colon | Kind::Comma));
+            if !declares {
+                return None;
+            }
+            index += rest_of_line(&self.tokens[index..]).len();
+        }
+        Some(index)
     }
 
     /// Whether a block or an indented line starts at `index`.
@@ -230,22 +253,28 @@ impl<'a> Layout<'a, '_> {
 
     fn indented_body(&mut self, header: Header, place: Place) {
         let (header_span, first) = (self.span_from(header.index), self.peek());
-        self.find_margin(header, &first);
+        let margin_after = self.find_margin(header, &first);
         let mut starts = Vec::new();
         let mut only_declarations = true;
         loop {
             let edge = self.body_edge(header, &first);
-            self.place_mark_comments(place, Some(edge));
-            let (token, written) = (self.peek(), self.out.len());
+            let token = self.peek();
             let is_left = self.indent(&token) <= edge || self.level_by_labels(header, &token);
-            if self.at_closer() || (token.starts_line && is_left && !starts.is_empty()) {
+            let is_over = self.at_closer() || (token.starts_line && is_left && !starts.is_empty());
+            // C's body ends with its statement, however far a comment after it is indented.
+            if !(is_over && header.c_like && starts.len() == 1) {
+                self.place_mark_comments(place, Some(edge));
+            }
+            if is_over {
                 break;
             }
+            let written = self.out.len();
             if self.statement(place) {
                 starts.push(token);
                 only_declarations &= self.out.get(written).is_some_and(|first| first.kind == Kind::Declare);
             }
         }
+        self.margin = margin_after;
         if header.role == Role::Definition && only_declarations && self.at_block() {
             return self.bracketed_statements(place);
         }
@@ -253,8 +282,13 @@ impl<'a> Layout<'a, '_> {
         {
             return;
         }
-        let is_short = |token: &&Token| token.starts_line && self.indent(token) < self.indent(&first);
-        let uneven = starts.iter().filter(|token| token.label.is_none() && first.label.is_none()).find(is_short);
+        let is_short = |token: &&Token| token.starts_line && token.indent < first.indent;
+        // A shorter label alone moves a statement to the left.
+        let is_comparable = |token: &&Token| match (token.label, first.label) {
+            (Some(own), Some(above)) => own.column == above.column && own.gap < above.gap,
+            (own, above) => own.is_none() && above.is_none(),
+        };
+        let uneven = starts.iter().filter(is_comparable).find(is_short);
         let text = self.source(header_span);
         match (starts.get(1), uneven) {
             _ if self.last_slip.is_some_and(|slip| slip >= header.index) => {}

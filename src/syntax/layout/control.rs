@@ -32,6 +32,12 @@ impl Layout<'_, '_> {
                 self.pass_as(Kind::Forever);
                 self.body(header, Place::Code);
             }
+            "do" | "repeat" if self.ahead(2).is("times") && !self.ahead(2).starts_line && self.is_count(start + 1) => {
+                self.pass_as(Kind::ForRange);
+                self.pass();
+                self.drop_token();
+                self.body(header, Place::Code);
+            }
             "do" => self.do_loop()?,
             "repeat" if !self.is_used_as_name(start) => self.repeat_loop()?,
             word @ ("break" | "continue") => {
@@ -48,6 +54,11 @@ impl Layout<'_, '_> {
             _ => return Ok(false),
         }
         Ok(true)
+    }
+
+    /// Whether the `N` of Ben-Ari's `do N times` stands at `index`.
+    fn is_count(&self, index: usize) -> bool {
+        self.token(index).follows_as(Kind::Integer) || self.token(index).follows_as(Kind::Word) && self.is_name(index)
     }
 
     /// Reads a condition, and tells whether it is in brackets as in C.
@@ -107,8 +118,10 @@ impl Layout<'_, '_> {
             self.closed_if = Some(keyword.span.to(end.span));
             return Ok(());
         }
-        if self.peek().is_any(ELSE_IF) {
+        let is_chained = self.peek().is("else") && self.ahead(1).is("if") && self.ahead(1).column == self.peek().column;
+        if self.peek().is_any(ELSE_IF) || is_chained {
             self.lead(Kind::Else);
+            self.at += usize::from(is_chained);
             self.lead(Kind::Open);
             self.nested(Self::if_statement)?;
             self.trail(Kind::End);
@@ -173,10 +186,10 @@ impl Layout<'_, '_> {
         self.pass_as(Kind::Do);
         self.trail(Kind::Open);
         self.drop_if(|token| token.follows_as(Kind::Colon));
-        if self.starts_body(header, self.at) {
-            self.find_margin(header, &self.peek());
-        }
+        let is_indented = self.starts_body(header, self.at);
+        let margin_after = if is_indented { self.find_margin(header, &self.peek()) } else { self.margin };
         let closed = self.statements_until(header.index, Closer::Until, Place::Code);
+        self.margin = margin_after;
         self.trail(Kind::Close);
         if !closed {
             self.trail(Kind::Forever);
@@ -231,6 +244,7 @@ impl Layout<'_, '_> {
             self.c_for_header()?;
         } else {
             self.pass_as(Kind::ForRange);
+            self.at += usize::from(open.is_any(&["each", "all"]) && self.at_quantifier(self.at + 1));
             if matches!(open.kind, Kind::LeftRound | Kind::LeftSquare) {
                 self.bracketed_quantifiers()?;
             } else {
@@ -314,6 +328,13 @@ impl Layout<'_, '_> {
         }
         if self.peek().is("range") && self.ahead(1).kind == Kind::LeftRound {
             self.python_range()?;
+        } else if self.at_kind(Kind::LeftSquare) {
+            let open = self.drop_token();
+            self.expression(Context::BRACKETED)?;
+            if !self.rest_of_range(Context::BRACKETED)? {
+                return Err(errors::no_range(self.previous(), self.peek()).into());
+            }
+            self.drop_closing(open)?;
         } else {
             self.expression(context)?;
             if self.peek().is("downto") {

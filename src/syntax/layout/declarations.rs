@@ -7,6 +7,9 @@ use crate::syntax::keywords::*;
 use crate::syntax::token::{Kind, Token};
 use crate::syntax::{errors, foreign};
 
+/// How far to look for the `:` after a list of names, which keeps the time linear.
+const MAX_LISTED: usize = 100;
+
 impl Layout<'_, '_> {
     /// Whether a name that is being defined stands at `index`, after a `*` or `&` if any.
     fn declares_at(&self, index: usize, is_basic: bool) -> bool {
@@ -40,8 +43,11 @@ impl Layout<'_, '_> {
         self.after_group(index + 1).is_some_and(|after| self.declares_at(after, false))
     }
 
-    fn after_type_arguments(&self, mut index: usize) -> Option<usize> {
+    pub(super) fn after_type_arguments(&self, mut index: usize) -> Option<usize> {
         const LONGEST: usize = 40;
+        if self.token(index).is("of") && self.token(index + 1).follows_as(Kind::Word) {
+            return Some(index + 2);
+        }
         let mut depth = 0;
         for _ in 0..LONGEST {
             depth += match self.token(index).kind {
@@ -66,6 +72,17 @@ impl Layout<'_, '_> {
         let is_record = token.is_any(&["struct", "enum"]) && !self.is_used_as_name(index);
         let is_basic = token.is_any(BASIC_TYPES) || token.is_any(INTEGER_SIZES);
         is_record || (self.is_name(index) && self.declares_at(self.after_type(index), is_basic))
+    }
+
+    /// Whether `x, y: integer` starts at `index`, as on the later lines of a `var`.
+    pub(super) fn at_typed_afterwards(&self, mut index: usize) -> bool {
+        while self.is_name(index) && self.token(index + 1).kind == Kind::Comma && index < self.at + MAX_LISTED {
+            index += 2;
+        }
+        let ty = self.token(index + 2);
+        let is_type = ty.is_any(BASIC_TYPES) || ty.is_any(SYNCHRONISERS) || self.survey.is_type(ty.text);
+        let is_whole = self.ends_statement(index + 3) || self.assignment_length(index + 3).is_some();
+        self.is_name(index) && self.token(index + 1).follows_as(Kind::Colon) && !ty.starts_line && is_type && is_whole
     }
 
     /// The index after the modifiers that start at `index`.
@@ -131,7 +148,7 @@ impl Layout<'_, '_> {
             return Ok(());
         };
         // Only the outermost argument's name matters, since a container holds any value.
-        if self.at_kind(Kind::Less) && self.is_name(self.at + 1) {
+        if (self.at_kind(Kind::Less) || self.peek().is("of")) && self.is_name(self.at + 1) {
             self.pass_as(Kind::LeftCurly);
             self.pass_as(Kind::TypeName);
             self.at = after;
@@ -183,14 +200,32 @@ impl Layout<'_, '_> {
     fn enumeration(&mut self) -> Parsed {
         self.pass_as(Kind::Enum);
         self.pass_if(Kind::Word);
-        let open = self.pass();
+        self.enumerators()
+    }
+
+    /// `Kind = enum(A, B)`, after the word `type`.
+    pub(super) fn enumeration_in_andrews_form(&mut self) -> Parsed {
+        self.lead(Kind::Declare);
+        self.lead(Kind::Enum);
+        self.pass();
+        self.at += 2;
+        if !matches!(self.peek().kind, Kind::LeftRound | Kind::LeftCurly) {
+            return Err(self.expected("its values, as in `enum(A, B)`"));
+        }
+        self.enumerators()
+    }
+
+    fn enumerators(&mut self) -> Parsed {
+        let open = self.pass_as(Kind::LeftCurly);
         loop {
             self.name("the name of one of the enum's values")?;
             if self.pass_assignment() {
                 self.expression(Context::BRACKETED)?;
             }
             if !self.comma_before_more(|token| token.kind == Kind::RightCurly) {
-                return self.pass_closing(open);
+                self.drop_closing(open)?;
+                self.trail(Kind::RightCurly);
+                return Ok(());
             }
         }
     }
@@ -215,6 +250,12 @@ impl Layout<'_, '_> {
         loop {
             let start = self.at;
             self.declarator()?;
+            let is_constant =
+                self.out[written..].iter().take(4).any(|word| word.kind == Kind::Modifier && word.text == "const");
+            if is_constant && self.ahead(1).kind == Kind::Semicolon {
+                // Stallings leaves the value to the reader: `const int n = /* number of processes */;`.
+                self.drop_if(|token| token.kind == Kind::Equal);
+            }
             let mut is_complete = self.assignment_length(self.at).is_some();
             if !is_typed && self.pass_if(Kind::Colon) {
                 self.trailing_type(context)?;

@@ -4,7 +4,7 @@ use super::expressions::Context;
 use super::indentation::{Header, Role};
 use super::{Layout, Parsed, Place};
 use crate::syntax::errors;
-use crate::syntax::keywords::{BASIC_TYPES, CONTAINERS, FUNCTION_WORDS, INTEGER_SIZES, SYNCHRONISERS};
+use crate::syntax::keywords::{BASIC_TYPES, COMMANDS, CONTAINERS, FUNCTION_WORDS, INTEGER_SIZES, SYNCHRONISERS};
 use crate::syntax::token::{Kind, Token, rest_of_line};
 
 impl Layout<'_, '_> {
@@ -15,12 +15,20 @@ impl Layout<'_, '_> {
         let (token, next) = (self.token(index), self.token(index + 1));
         let is_named = next.follows_as(Kind::Word) && self.is_name(index + 1);
         let is_keyword = |words: &[&str]| token.is_any(words) && is_named && !self.survey.is_type(token.text);
-        if is_keyword(&["process", "thread"]) {
+        if token.is_any(&["process", "thread"]) && is_named && !self.declares_process_variable(index, place) {
             self.process()?;
         } else if is_keyword(&["monitor", "class"]) {
             self.lead(Kind::Declare);
             self.pass_modifiers();
             self.record()?;
+            let is_listed = matches!(self.ahead(1).kind, Kind::Semicolon | Kind::Comma);
+            if self.peek().follows_as(Kind::Word) && is_listed && self.variables_follow() {
+                self.declarators(written, true, Context::PLAIN)?;
+            }
+        } else if is_keyword(&["type"]) && self.token(index + 2).kind == Kind::Equal && self.token(index + 3).is("enum")
+        {
+            self.at = index + 1;
+            self.enumeration_in_andrews_form()?;
         } else if is_keyword(&["typedef"]) && index == start {
             self.pass_as(Kind::Typedef);
             self.pass_modifiers();
@@ -36,12 +44,23 @@ impl Layout<'_, '_> {
         } else if token.is_any(&["process", "thread"]) && next.follows_as(Kind::LeftCurly) {
             self.at = index + 1;
             return Err(self.expected("the process's name"));
-        } else if self.at_type(index) || index > start {
+        } else if self.at_type(index) || index > start || self.at_typed_afterwards(index) {
             self.declaration(place)?;
         } else {
             return Ok(false);
         }
         Ok(true)
+    }
+
+    /// Whether the `process` at `index` is a type, as in `Process next = waiting.remove()`.
+    fn declares_process_variable(&self, index: usize, place: Place) -> bool {
+        let after = self.after_place(index + 1);
+        let has_body =
+            self.token(after).follows_as(Kind::Colon) || self.body_follows(self.header(Role::Definition), after);
+        let is_local = matches!(place, Place::Code | Place::Members) && self.token(after).kind == Kind::Semicolon;
+        matches!(self.token(after).kind, Kind::Equal | Kind::Assign | Kind::Comma)
+            || is_local
+            || (self.survey.is_type(self.token(index).text) && !has_body)
     }
 
     /// Whether the `atomic` that comes next stands before a definition, and not before statements.
@@ -122,7 +141,19 @@ impl Layout<'_, '_> {
             return is_typed && self.tokens[index - 1].is_any(BASIC_TYPES) && self.body_follows(header, after + 1);
         }
         let is_indented = self.starts_body(header, after);
-        let is_plain = is_typed || has_types || after == index + 3;
+        // A call that happens to stand above an indented line names something that is known.
+        let is_new = |token: &Token| {
+            token.kind == Kind::Word && !self.survey.may_be_shared(token.text) && !self.survey.defines(token.text)
+        };
+        let names_parameters = is_new(&name)
+            && !name.is_any(COMMANDS)
+            && self.tokens[index + 2..after - 1].iter().all(|token| {
+                token.kind == Kind::Comma
+                    || (is_new(token)
+                        && token.text.starts_with(char::is_lowercase)
+                        && !token.is_any(&["true", "false", "null"]))
+            });
+        let is_plain = is_typed || has_types || after == index + 3 || (names_parameters && place == Place::TopLevel);
         next.follows_as(Kind::Colon)
             || next.kind == Kind::LeftCurly
             || (self.body_follows(header, after) && (is_plain || !is_indented))

@@ -47,6 +47,12 @@ impl<'a> Layout<'a, '_> {
         let mut operators = 0;
         let mut context = context;
         while let Some(kind) = self.operator_at(self.at, context) {
+            let is_call = context.is_target
+                && (self.previous().kind == Kind::RightRound || self.survey.defines(self.previous().text));
+            if kind == Kind::Or && context.in_branch && is_call {
+                // Nobody would work out `f() || g()` and throw the answer away.
+                break;
+            }
             if kind == Kind::Or && context.in_branch && (!context.is_assigned || self.assignment_starts(self.at + 1)) {
                 return Err(errors::ambiguous_arms(self.peek().span).into());
             }
@@ -225,9 +231,16 @@ impl<'a> Layout<'a, '_> {
                 return self.nested(Self::new_object);
             }
             Kind::Word if self.starts_operand(self.at) && !self.starts_declaration_line(context) => _ = self.pass(),
+            Kind::Less if !token.starts_line && self.at_tuple() => return Err(errors::pair(token.span).into()),
             _ => return Err(self.missing_value()),
         }
         Ok(0)
+    }
+
+    /// Whether the `<` that comes next opens the `<sender, text>` of a message.
+    fn at_tuple(&self) -> bool {
+        let mut rest = self.phrase_ahead().iter().skip_while(|token| token.kind != Kind::Comma);
+        rest.any(|token| token.kind == Kind::Greater)
     }
 
     /// Whether an operand would be taken from a line that is plainly a statement of its own.
@@ -264,6 +277,11 @@ impl<'a> Layout<'a, '_> {
     fn new_object(&mut self) -> Parsed<usize> {
         self.pass_as(Kind::New);
         self.named_type()?;
+        // The `<T>` of a type that is never defined, as in `new LinkedList<Item>()`.
+        self.at = self
+            .after_type_arguments(self.at)
+            .filter(|&after| self.token(after).kind == Kind::LeftRound)
+            .unwrap_or(self.at);
         let mut depth = 0;
         if self.peek().follows_as(Kind::LeftRound) {
             depth = self.arguments()?;
@@ -306,6 +324,11 @@ impl<'a> Layout<'a, '_> {
 
     /// An expression, or a list of values in braces or square brackets.
     pub(super) fn value(&mut self, context: Context) -> Parsed<usize> {
+        let is_unsized = self.ahead(2).kind == Kind::LeftSquare && self.ahead(3).kind == Kind::RightSquare;
+        if self.peek().is("new") && is_unsized && self.ahead(4).kind == Kind::LeftCurly {
+            // Java's `new int[] {1, 2}`.
+            self.at += 4;
+        }
         if !matches!(self.peek().kind, Kind::LeftCurly | Kind::LeftSquare) {
             return self.expression(context);
         }

@@ -69,16 +69,23 @@ impl Layout<'_, '_> {
             && (self.indent(&token) > self.header_indent(header) || by_statement)
     }
 
-    /// Learns from the first line of a body which labels are in the margin.
-    pub(super) fn find_margin(&mut self, header: Header, first: &Token) {
+    /// Learns from the first line of a body which labels are in the margin, and gives the margin for after the body:
+    /// labels that only line up with their header say nothing of those in the blocks round it.
+    pub(super) fn find_margin(&mut self, header: Header, first: &Token) -> u32 {
+        let outer = self.margin;
         match first.label {
             Some(label) if label.column <= self.header_indent(header) => {
-                self.margin = self.margin.max(label.column + 1)
+                let lines_up = self.tokens[header.index].label.is_some() || label.column == self.header_indent(header);
+                self.margin = self.margin.max(label.column + 1);
+                if lines_up {
+                    return outer;
+                }
             }
             _ if self.depth == 1 => {
                 self.margin = self.margin.max(first.label.map_or(first.indent, |label| label.column))
             }
             _ => {}
         }
+        self.margin
     }
 }

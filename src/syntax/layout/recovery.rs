@@ -7,6 +7,7 @@ use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::syntax::*;
 use crate::source::Span;
 use crate::syntax::keywords::{BASIC_TYPES, CLOSERS, ELSE_IF, KEYWORDS, near_keyword};
+use crate::syntax::marks::near_mark;
 use crate::syntax::token::{Kind, Token, rest_of_line};
 use crate::syntax::{errors, foreign};
 
@@ -181,6 +182,22 @@ impl Layout<'_, '_> {
         Ok(())
     }
 
+    /// Refuses `critcal section`, bare or within quotes or angle brackets, which would pass for a declaration or prose.
+    pub(super) fn refuse_misspelt_mark(&self) -> Parsed {
+        let span = self.span_ahead(self.at);
+        let is_words = |token: &Token| {
+            matches!(token.kind, Kind::Word | Kind::Minus | Kind::Text | Kind::Less | Kind::Greater | Kind::Star)
+        };
+        let is_phrase =
+            self.phrase_ahead().iter().all(is_words) && (self.phrase_ahead().len() > 1 || self.at_kind(Kind::Text));
+        match is_phrase.then(|| near_mark(self.source(span))).flatten() {
+            Some(meant) if !self.survey.is_type(self.peek().text) => {
+                Err(errors::misspelt_mark(span, self.source(span), &meant).into())
+            }
+            _ => Ok(()),
+        }
+    }
+
     /// The error for a token that follows a complete statement on its line.
     pub(super) fn run_on(&self, start: usize) -> Box<Diagnostic> {
         let (token, previous, first) = (self.peek(), self.previous(), self.tokens[start]);
@@ -190,6 +207,9 @@ impl Layout<'_, '_> {
             Kind::Bang => foreign::csp(token),
             Kind::Arrow => foreign::guarded_command(token.span),
             Kind::RightRound | Kind::RightSquare => errors::unopened(token),
+            Kind::Text if self.at == start + 1 && strsim::osa_distance(first.text, "print") == 1 => {
+                errors::misspelt_keyword(first, "print")
+            }
             Kind::Word
                 if words > 2 && self.at < start + words && !first.is_any(KEYWORDS) && !first.is_any(BASIC_TYPES) =>
             {

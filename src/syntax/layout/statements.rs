@@ -1,5 +1,6 @@
 //! Tells which kind of statement comes next, and reads the simple ones.
 
+use super::blocks::Closer;
 use super::expressions::Context;
 use super::{Layout, Parsed, Place};
 use crate::syntax::keywords::{COMMANDS, RESERVED};
@@ -62,6 +63,7 @@ impl<'a> Layout<'a, '_> {
 
     fn unlabelled(&mut self, place: Place) -> Parsed {
         let (start, token, next) = (self.at, self.peek(), self.ahead(1));
+        self.refuse_misspelt_mark()?;
         match token.kind {
             Kind::Word => return self.worded(place),
             Kind::LeftCurly => self.block(Place::Code),
@@ -102,7 +104,7 @@ impl<'a> Layout<'a, '_> {
             return Ok(());
         }
         if next.follows_as(Kind::Colon) && self.is_name(start) {
-            return self.named_label();
+            return self.named_label(place);
         }
         if token.is_any(RESERVED) {
             return Err(errors::misplaced_keyword(token).into());
@@ -110,9 +112,15 @@ impl<'a> Layout<'a, '_> {
         self.expression_statement(start, place)
     }
 
-    /// `private:`, or a label that is not letters and digits.
-    fn named_label(&mut self) -> Parsed {
+    /// `private:`, the name of a branch as in Dijkstra's `producer: begin`, or a label that is not letters and digits.
+    fn named_label(&mut self, place: Place) -> Parsed {
         let token = self.peek();
+        if place == Place::Branches && (self.ahead(2).is("begin") || self.ahead(2).kind == Kind::LeftCurly) {
+            self.pass_as(Kind::Label);
+            self.drop_token();
+            self.block(Place::Code);
+            return Ok(());
+        }
         if !token.is_any(&["private", "public", "protected"]) && !self.survey.mentions("goto") {
             return Err(errors::named_label(token).into());
         }
@@ -123,7 +131,9 @@ impl<'a> Layout<'a, '_> {
     /// Imports, options, claims and the operations that need no brackets. Tells whether one was there.
     fn directive(&mut self) -> Parsed<bool> {
         let (start, token, next) = (self.at, self.peek(), self.ahead(1));
-        let has_operand = !next.starts_line && self.starts_operand(start + 1);
+        let has_operand = !next.starts_line
+            && self.starts_operand(start + 1)
+            && !(next.kind == Kind::Increment && self.is_used_as_name(start));
         match token.text.to_ascii_lowercase().as_str() {
             "import" if has_operand && next.kind != Kind::LeftRound => {
                 self.pass_as(Kind::Import);
@@ -142,6 +152,20 @@ impl<'a> Layout<'a, '_> {
                 self.expression(Context::PLAIN)?;
             }
             "skip" if !self.is_used_as_name(start) => _ = self.pass_as(Kind::Skip),
+            "null" if self.ends_statement(start + 1) => _ = self.pass_as(Kind::Skip),
+            "no" if next.kind == Kind::Minus && self.ahead(2).is("op") => {
+                self.emit(Kind::Skip, "no-op", token.span.to(self.ahead(2).span));
+                self.at += 3;
+            }
+            "call"
+                if next.follows_as(Kind::Word)
+                    && self.is_name(start + 1)
+                    && self.ahead(2).kind != Kind::Equal
+                    && !self.survey.is_type(token.text) =>
+            {
+                self.drop_token();
+                self.expression(Context::PLAIN)?;
+            }
             "using" if next.is("namespace") => self.at = (self.at + 3).min(self.limit),
             "cout" if next.kind == Kind::ShiftLeft => self.stream(Kind::Cout, "cout")?,
             "cin" if next.kind == Kind::ShiftRight => self.stream(Kind::Command, "read")?,
@@ -220,7 +244,10 @@ impl<'a> Layout<'a, '_> {
             return self.end_simple(start);
         }
         self.simple(Context { in_branch: place == Place::Branches, ..Context::PLAIN })?;
-        self.end_simple(start)
+        let is_listed = place == Place::Branches
+            && self.open.last() != Some(&Closer::Oc)
+            && self.drop_if(|token| token.kind == Kind::Comma);
+        if is_listed { Ok(()) } else { self.end_simple(start) }
     }
 
     /// `e leadsto f`, whose first `=` compares. Tells whether it was there.

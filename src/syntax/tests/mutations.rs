@@ -79,7 +79,7 @@ fn any_run_of_tokens_is_read_or_refused_with_a_reason() {
     const SIGNS: &str = "( ) ( ) [ ] { } { } < > < > ; ; , : . .. ... = == := <- += ++ + - * & ! ? || -> << >> \" ' /* é 1 2.5 \
         x y f P p1 p1: int void Queue array new not and to in range by leadsto end oc od do fi entry init priority \
         #define print cout signal section \"text\" co unsigned private";
-    let pieces: Vec<&str> = SIGNS.split(' ').chain(crate::syntax::KEYWORDS.iter().copied()).collect();
+    let pieces: Vec<&str> = SIGNS.split(' ').chain(crate::syntax::keywords::KEYWORDS.iter().copied()).collect();
     let mut random = ChaCha8Rng::seed_from_u64(7);
     let mut below = |limit: usize| random.next_u32() as usize % limit;
     for _ in 0..mutants_each() * 250 {
