@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use serde_json::Value;
 
 use super::invocation::Invocation;
-use super::outcome::Outcome;
+use super::outcome::Grade;
 use crate::report::words;
 
 /// A thousand outputs of many kilobytes each still fit.
@@ -27,8 +27,9 @@ pub struct Answer {
     pub report: Value,
 }
 
-pub fn run(invocation: &Invocation, path: &Path, harness: Option<&Path>) -> Result<Answer, Outcome> {
-    let broken = |error: io::Error| Outcome::error(format!("the checker could not be run: {error}"));
+/// Where no answer comes: what that counts as, and why.
+pub fn run(invocation: &Invocation, path: &Path, harness: Option<&Path>) -> Result<Answer, (Grade, String)> {
+    let broken = |error: io::Error| (Grade::Error, format!("the checker could not be run: {error}"));
     let mut child = start(invocation, path, harness).map_err(broken)?;
     let (stdout, stderr) = (child.stdout.take(), child.stderr.take());
     let (sender, receiver) = channel();
@@ -43,9 +44,9 @@ pub fn run(invocation: &Invocation, path: &Path, harness: Option<&Path>) -> Resu
         (report, complaint.join().unwrap_or_default())
     });
     let status = child.wait().map_err(broken)?;
-    match (status.code(), serde_json::from_slice(&report.map_err(Outcome::cut_short)?)) {
+    match (status.code(), serde_json::from_slice(&report.map_err(|why| (Grade::CutShort, why))?)) {
         (Some(status), Ok(report)) => Ok(Answer { status, report }),
-        _ => Err(crash(status, &complaint)),
+        _ => Err((Grade::Error, crash(status, &complaint))),
     }
 }
 
@@ -96,7 +97,7 @@ fn resident_bytes(child: &Child) -> Option<u64> {
     crate::cli::memory::field(&std::fs::read_to_string(format!("/proc/{}/status", child.id())).ok()?, "VmRSS:")
 }
 
-fn crash(status: ExitStatus, complaint: &[u8]) -> Outcome {
+fn crash(status: ExitStatus, complaint: &[u8]) -> String {
     let complaint = words::clipped(&words::one_line(&String::from_utf8_lossy(complaint)), 300);
-    Outcome::error(format!("the checker ended without an answer ({status}) {complaint}").trim_end().to_owned())
+    format!("the checker ended without an answer ({status}) {complaint}").trim_end().to_owned()
 }

@@ -25,7 +25,7 @@ use crate::source::Sources;
 use crate::{Diagnostics, program, syntax};
 use expectation::Expectation;
 use invocation::{Invocation, Limits};
-use outcome::{Outcome, Results, Subject};
+use outcome::{Grade, Outcome, Results, Subject};
 
 /// A few seconds' work, and far more than an exercise needs.
 const STATES_WHEN_GRADING: u64 = 5_000_000;
@@ -168,11 +168,11 @@ impl Test {
         let prepared = line.parse().and_then(|(flags, wants)| Ok((Invocation::new(flags, limits)?, wants)));
         let (invocation, wants) = match prepared {
             Ok(prepared) => prepared,
-            Err(why) => return Outcome::error(why),
+            Err(why) => return Outcome::new(Grade::Error, vec![why]),
         };
         match child::run(&invocation, path, self.with.as_deref()) {
             Ok(answer) => judge::judge(&answer, &wants, self.with.is_some()),
-            Err(outcome) => outcome,
+            Err((grade, why)) => Outcome::new(grade, vec![why]),
         }
     }
 }

@@ -43,14 +43,6 @@ impl Outcome {
         Outcome { grade, faults, details: Vec::new(), violations: serde_json::Map::new() }
     }
 
-    pub fn error(why: String) -> Outcome {
-        Outcome::new(Grade::Error, vec![why])
-    }
-
-    pub fn cut_short(why: String) -> Outcome {
-        Outcome::new(Grade::CutShort, vec![why])
-    }
-
     pub fn has_passed(&self) -> bool {
         self.grade == Grade::Passed
     }
