@@ -31,7 +31,12 @@ impl<'a> Fuel<'a> {
 
     /// Does something with no more than `most` of what is left.
     pub fn with_at_most<R>(&mut self, most: u64, act: impl FnOnce(&mut Fuel<'a>) -> R) -> R {
-        let mut part = Fuel::new(most.min(self.left), self.is_interrupted);
+        self.with_exactly(most.min(self.left), act)
+    }
+
+    /// Does something with this much, even if less is left.
+    pub fn with_exactly<R>(&mut self, units: u64, act: impl FnOnce(&mut Fuel<'a>) -> R) -> R {
+        let mut part = Fuel::new(units, self.is_interrupted);
         let result = act(&mut part);
         self.spend(part.spent);
         result

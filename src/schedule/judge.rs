@@ -45,17 +45,38 @@ impl<'r> Judge<'r> {
         self.properties.contains(property) && self.violations.get(&property).is_none_or(Option::is_none)
     }
 
+    /// A scenario against the property is of use if it has fewer steps than this.
+    fn bound(&self, property: Property) -> usize {
+        match self.violations.get(&property) {
+            _ if self.wants(property) => usize::MAX,
+            Some(Some(known)) if self.shortens => known.scenario.steps(),
+            _ => 0,
+        }
+    }
+
+    /// The properties that a loop is sought for, each with its bound. A loop never takes the place of a deadlock.
+    pub(super) fn loop_bounds(&self) -> Vec<(Property, usize)> {
+        let is_loop = |known: &Violation| known.scenario.loop_start.is_some();
+        let sought = Property::ALL.iter().copied().filter(|property| {
+            loops::is_about_loops(*property)
+                && self.violations.get(property).is_none_or(|it| it.as_ref().is_none_or(is_loop))
+        });
+        sought.map(|property| (property, self.bound(property))).filter(|(_, bound)| *bound > 0).collect()
+    }
+
     pub fn checks(&self, property: Property) -> bool {
         self.properties.contains(property)
     }
 
-    pub fn wanted(&self) -> Vec<Property> {
-        Property::ALL.iter().copied().filter(|&property| self.wants(property)).collect()
+    pub fn is_satisfied(&self) -> bool {
+        !Property::ALL.iter().any(|&property| self.wants(property))
     }
 
-    /// Notes a violation, if it is wanted and replays.
+    /// Notes a violation, if it is of use and replays.
     pub(super) fn convict(&mut self, property: Property, violation: Option<&Violation>) {
-        if self.wants(property) && violation.is_none_or(|violation| confirm(self.runtime, property, violation)) {
+        let is_better =
+            |it: &Violation| it.scenario.steps() < self.bound(property) && confirm(self.runtime, property, it);
+        if violation.map_or(self.wants(property), is_better) {
             self.violations.insert(property, violation.cloned());
         }
     }
@@ -70,8 +91,9 @@ impl<'r> Judge<'r> {
             Ending::Finished => return self.judge_result(seen),
             _ => return,
         };
-        if violated.iter().any(|&property| self.wants(property)) {
-            let scenario = (seen.scenario)();
+        let bound = violated.iter().map(|&property| self.bound(property)).max().unwrap_or(0);
+        let scenario = if bound > 0 { (seen.scenario)() } else { None };
+        if scenario.as_ref().map_or(bound > 0, |scenario| scenario.steps() < bound) {
             let violation =
                 scenario.and_then(|it| fuel.with_at_most(SHORTENING, |fuel| self.evidence(seen.end, it, fuel)));
             violated.iter().for_each(|&property| self.convict(property, violation.as_ref()));
@@ -163,7 +185,7 @@ impl<'r> Judge<'r> {
 
     /// Looks through a run for loops that violate what is still wanted.
     pub(super) fn seek_loops(&mut self, run: &Scenario, fuel: &mut Fuel<'_>) {
-        for (property, mut violation) in loops::find(self.runtime, run, self.wanted(), fuel) {
+        for (property, mut violation) in loops::find(self.runtime, run, self.loop_bounds(), fuel) {
             fuel.with_at_most(SHORTENING, |fuel| shorten::tighten(self.runtime, property, &mut violation, fuel));
             // Where there is no way out of the loop, it is a deadlock and must be called one.
             if let (Cause::Stall(_) | Cause::Endless, Ok(replay)) =

@@ -22,14 +22,13 @@ pub fn is_about_loops(property: Property) -> bool {
     matches!(property, Progress | NoUnnecessaryDelay | StarvationFreedom | BoundedWaiting | Termination | Claims)
 }
 
-/// The first violation in the run of each property that is wanted.
+/// The first violation in the run of each property that is wanted, if it has fewer steps than the number given.
 pub fn find(
     runtime: &Runtime,
     run: &Scenario,
-    mut wanted: Vec<Property>,
+    mut wanted: Vec<(Property, usize)>,
     fuel: &mut Fuel<'_>,
 ) -> Vec<(Property, Violation)> {
-    wanted.retain(|&property| is_about_loops(property));
     let Ok(mut replay) = Replay::start(runtime, &run.start) else { return Vec::new() };
     let (mut history, mut found) = (History::new(runtime), Vec::new());
     let mut visits: FxHashMap<u64, Vec<usize>> = FxHashMap::default();
@@ -41,18 +40,18 @@ pub fn find(
         history.follow(&mut replay, now.checked_sub(1).map(|before| run.moves[before].actor));
         let visits = visits.entry(print).or_default();
         visits.push(now);
-        wanted.retain(|&property| {
+        wanted.retain(|&(property, bound)| {
             let mut starts = visits.iter().rev().take(MAX_VISITS);
             let Some((first, cause)) = starts.find_map(|&first| Some((first, history.cause(property, first, now)?)))
             else {
-                return true;
+                return now + 1 < bound;
             };
             let scenario =
                 Scenario { start: run.start.clone(), moves: run.moves[..now].to_vec(), loop_start: Some(first) };
             let violation = Violation { scenario, cause };
             let is_real = fuel.spend(4 * now as u64).is_some() && confirm(runtime, property, &violation);
             found.extend(is_real.then_some((property, violation)));
-            !is_real
+            !is_real && now + 1 < bound
         });
         if run.moves.get(now).is_none_or(|step| replay.take(step).is_err()) {
             break;

@@ -4,7 +4,6 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
 use super::fuel::weight;
-use super::loops::is_about_loops;
 use super::runner::Run;
 use super::{Adversarial, End, Ending, Fuel, Judge, Policy, RunOptions, Runs, Scheduler, Seen, seeds};
 use crate::verdict::{Property, PropertySet, Violation};
@@ -75,7 +74,7 @@ pub fn hunt(runtime: &Runtime, properties: &PropertySet, budget: Budget<'_>) -> 
         let mut run = Run::start(runtime, &mut scheduler, &options, seed, sampler.began);
         let end = sampler.take_to_end(&mut run, max_steps, max_cost, fuel);
         sampler.look_further(&mut run, &end, max_steps, max_cost, fuel);
-        if fuel.spend(run.cost + 4 * weight(&run.machine.state)).is_none() || sampler.judge.wanted().is_empty() {
+        if fuel.spend(run.cost + 4 * weight(&run.machine.state)).is_none() || sampler.judge.is_satisfied() {
             break;
         }
     }
@@ -130,8 +129,8 @@ impl<'a> Sampler<'a> {
                     .judge(&Seen { end, machine: &run.machine, output: "", scenario: &|| run.trail.scenario() }, fuel);
             }
         }
-        if self.judge.wanted().into_iter().any(is_about_loops) {
-            let steps = self.loop_steps.max(LOOP_STEPS.1 * run.machine.state.processes.len());
+        if let Some(bound) = self.judge.loop_bounds().into_iter().map(|(_, bound)| bound).max() {
+            let steps = self.loop_steps.max(LOOP_STEPS.1 * run.machine.state.processes.len()).min(bound);
             fuel.with_at_most(LOOP_FUEL.min(fuel.left() / 8), |fuel| {
                 self.judge.seek_loops(&run.trail.beginning(steps), fuel)
             });

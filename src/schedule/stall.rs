@@ -7,6 +7,11 @@ use super::{End, Ending, Fuel};
 use crate::verdict::{Standing, has_terminated};
 use crate::vm::{Actor, Effects, Locals, Machine, Move, Odometer, Outcome, Pid, State};
 
+/// Each spinner may be followed through this many states, with this much fuel for them all, however little is left.
+/// Where processes do more than spin, that search fails at the first of them.
+const SPIN_STATES: u64 = 12;
+const MAX_SPIN_FUEL: u64 = 2_000_000;
+
 /// How a run that has not finished must end, if all its processes have ended or crashed, or some are deadlocked.
 pub fn dead_end(machine: &Machine<'_>, is_suspect: impl Fn(Pid) -> bool, fuel: &mut Fuel<'_>) -> Option<End> {
     if !machine.state.is_finished() && has_terminated(machine.code(), &machine.state) {
@@ -42,7 +47,7 @@ pub fn deadlocked(machine: &Machine<'_>, mut suspects: Vec<Pid>, fuel: &mut Fuel
         {}
     });
     let is_proved = is_open
-        && (fuel.with_at_most(fuel.left() / 2, |fuel| spin_apart(machine, &movers, &mut suspects, fuel)).is_some()
+        && (spin_apart(machine, &movers, &mut suspects, fuel).is_some()
             || search(machine, &mut suspects, fuel, |_, _| true).is_some());
     is_proved.then_some(suspects)
 }
@@ -124,15 +129,18 @@ fn acquit(suspects: &mut Vec<Pid>, after: &Machine<'_>, effects: &Effects) -> Op
 /// Searches each process's steps by themselves. If none changes anything but its own place and locals, their
 /// interleavings hold nothing new, so fifty spinners cost fifty small searches and not one vast one.
 fn spin_apart(machine: &Machine<'_>, movers: &[Actor], suspects: &mut Vec<Pid>, fuel: &mut Fuel<'_>) -> Option<()> {
-    let start = normal_form(machine);
+    let (start, movers_count) = (normal_form(machine), movers.len() as u64);
+    let least = (SPIN_STATES * weight(&start)).min(MAX_SPIN_FUEL / movers_count);
+    let each = if fuel.left() > 0 { least.max(fuel.left() / 2 / movers_count) } else { 0 };
     movers.iter().try_for_each(|mover| {
-        search(machine, suspects, fuel, |state, actors| {
+        let keeps_to_itself = |state: &State, actors: &mut Vec<Actor>| {
             actors.retain(|actor| actor.pid() == mover.pid());
             let mut others = (0..).map(Pid).zip(state.processes.iter().zip(&start.processes));
             (&state.globals, &state.heap, &state.ports) == (&start.globals, &start.heap, &start.ports)
                 && (state.kernel, state.processes.len()) == (start.kernel, start.processes.len())
                 && others.all(|(pid, (now, before))| pid == mover.pid() || now == before)
-        })
+        };
+        fuel.with_exactly(each, |fuel| search(machine, suspects, fuel, keeps_to_itself))
     })
 }
 

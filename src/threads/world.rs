@@ -288,7 +288,9 @@ impl World for RealWorld<'_, '_> {
     #[inline(always)]
     fn goes_straight_on(&mut self) -> bool {
         let goes_on = self.further_steps > 0 && !self.has_news;
-        self.further_steps -= u64::from(goes_on);
+        if goes_on {
+            self.further_steps -= 1;
+        }
         goes_on
     }
 

@@ -5,7 +5,7 @@ use super::arithmetic::{self, convert};
 use super::interpreter::{Flow, Interpreter, Stop};
 use super::limits::{MAX_CALL_DEPTH, MAX_STACK_CELLS};
 use super::process::Frame;
-use super::shortcut::{Place, Plain, Shortcut, Source, branch};
+use super::shortcut::{Plain, Shortcut, Source, branch};
 use super::{Event, Fault, World};
 use crate::bytecode::{Args, BinaryOp, Code, Home, Instruction, Operand, Reference, Shape, Value};
 
@@ -23,110 +23,116 @@ impl<W: World> Interpreter<'_, W> {
     #[inline(never)]
     fn take_shortcuts(&mut self, stack: &mut Vec<Value>) -> Flow<()> {
         let shortcuts = &self.runtime.shortcuts[..];
-        let mut pc = self.process.pc;
+        let mut pc = self.process.pc as usize;
         let mut registers = &mut stack[self.process.base as usize..];
-        loop {
-            let next = match &shortcuts[pc as usize] {
-                Shortcut::None => None,
-                Shortcut::Copy { to, from } => from.integer(registers).map(|number| {
-                    registers[*to as usize] = Value::Int(number);
+        // These leave the loop, with the process standing at the instruction.
+        macro_rules! or_decline {
+            ($option:expr) => {
+                match $option {
+                    Some(value) => value,
+                    None => break Ok(()),
+                }
+            };
+        }
+        macro_rules! or_stop {
+            ($flow:expr) => {
+                match $flow {
+                    Ok(value) => value,
+                    Err(stop) => break Err(stop),
+                }
+            };
+        }
+        let flow = loop {
+            pc = match &shortcuts[pc] {
+                Shortcut::None => break Ok(()),
+                Shortcut::Number { to, number } => set_integer(registers, *to, *number, pc),
+                Shortcut::Copy { to, from } => set_integer(registers, *to, or_decline!(from.integer(registers)), pc),
+                Shortcut::Add(sum) => or_decline!(sum.take(BinaryOp::Add, registers)),
+                Shortcut::AddNumber(sum) => or_decline!(sum.take(BinaryOp::Add, registers)),
+                Shortcut::Subtract(sum) => or_decline!(sum.take(BinaryOp::Subtract, registers)),
+                Shortcut::SubtractNumber(sum) => or_decline!(sum.take(BinaryOp::Subtract, registers)),
+                Shortcut::Multiply(sum) => or_decline!(sum.take(BinaryOp::Multiply, registers)),
+                Shortcut::MultiplyNumber(sum) => or_decline!(sum.take(BinaryOp::Multiply, registers)),
+                Shortcut::DivideNumber(sum) => or_decline!(sum.take(BinaryOp::Divide, registers)),
+                Shortcut::RemainderNumber(sum) => or_decline!(sum.take(BinaryOp::Remainder, registers)),
+                Shortcut::Compare(test) => or_decline!(test.take(registers, pc)),
+                Shortcut::CompareNumber(test) => or_decline!(test.take(registers, pc)),
+                Shortcut::JumpIf(jump) => or_decline!(jump.take(registers, pc)),
+                Shortcut::Element(element) => {
+                    let at = or_decline!(element.take(registers));
+                    pc += 1;
+                    // Reading the reference back from its register would take longer than the access.
+                    match &shortcuts[pc] {
+                        Shortcut::Load { to, from, plain } if element.gives(from) => {
+                            or_decline!(or_stop!(self.load_plain(at, plain, &mut registers[*to as usize])));
+                            pc + 1
+                        }
+                        Shortcut::Store { at: place, value, plain } if element.gives(place) => {
+                            or_decline!(or_stop!(self.store_plain(at, plain, operand(self.code, registers, value))));
+                            pc + 1
+                        }
+                        _ => pc,
+                    }
+                }
+                Shortcut::Load { to, from, plain } => {
+                    let at = or_decline!(from.find(registers));
+                    or_decline!(or_stop!(self.load_plain(at, plain, &mut registers[*to as usize])));
                     pc + 1
-                }),
-                Shortcut::Add(sum) => sum.take(BinaryOp::Add, registers),
-                Shortcut::AddNumber(sum) => sum.take(BinaryOp::Add, registers),
-                Shortcut::Subtract(sum) => sum.take(BinaryOp::Subtract, registers),
-                Shortcut::SubtractNumber(sum) => sum.take(BinaryOp::Subtract, registers),
-                Shortcut::Multiply(sum) => sum.take(BinaryOp::Multiply, registers),
-                Shortcut::MultiplyNumber(sum) => sum.take(BinaryOp::Multiply, registers),
-                Shortcut::DivideNumber(sum) => sum.take(BinaryOp::Divide, registers),
-                Shortcut::RemainderNumber(sum) => sum.take(BinaryOp::Remainder, registers),
-                Shortcut::Compare(test) => test.take(registers, pc),
-                Shortcut::CompareNumber(test) => test.take(registers, pc),
-                Shortcut::Element(element) => element.take(registers, pc),
-                Shortcut::Load { to, from, plain } => self.load_plain(registers, pc, *to, from, plain)?,
-                Shortcut::Store { at, value, plain } => self.store_plain(registers, pc, at, value, plain)?,
-                Shortcut::JumpIf { when, condition, target } => match registers[*condition as usize] {
-                    Value::Bool(truth) => Some(branch(truth == *when, *target, pc)),
-                    _ => None,
-                },
-                Shortcut::Jump(target) => Some(*target),
+                }
+                Shortcut::Store { at, value, plain } => {
+                    let at = or_decline!(at.find(registers));
+                    or_decline!(or_stop!(self.store_plain(at, plain, operand(self.code, registers, value))));
+                    pc + 1
+                }
+                Shortcut::Jump(target) => *target as usize,
                 Shortcut::LoopTurn { info, target } => {
-                    self.process.pc = pc;
-                    self.turn(*info)?;
-                    Some(*target)
+                    or_stop!(self.turn(info, pc as u32));
+                    *target as usize
                 }
                 Shortcut::Call { function, args } => {
-                    self.process.pc = pc;
-                    let start = self.call(stack, *function, *args)?;
+                    let start = or_stop!(self.call(stack, *function, *args, pc as u32));
                     registers = &mut stack[self.process.base as usize..];
-                    Some(start)
+                    start
                 }
-                Shortcut::Return(register) if let Some(number) = register.integer(registers) => {
-                    self.process.pc = pc;
-                    let next = self.give_back(stack, Value::Int(number))?;
+                Shortcut::Return(register) => {
+                    let number = or_decline!(register.integer(registers));
+                    let next = or_decline!(self.give_back(stack, Value::Int(number)));
                     registers = &mut stack[self.process.base as usize..];
-                    Some(next)
+                    next
                 }
-                Shortcut::Return(_) => None,
             };
-            let Some(next) = next else {
-                self.process.pc = pc;
-                return Ok(());
-            };
-            pc = next;
-        }
+        };
+        self.process.pc = pc as u32;
+        flow
     }
 
+    /// Reads a top-level integer or truth value. None if the variable is of another type.
     #[inline(always)]
-    fn load_plain(
-        &mut self,
-        registers: &mut [Value],
-        pc: u32,
-        to: u32,
-        from: &Place,
-        plain: &Plain,
-    ) -> Flow<Option<u32>> {
-        let Some(at) = from.find(registers) else { return Ok(None) };
+    fn load_plain(&mut self, at: Reference, plain: &Plain, register: &mut Value) -> Flow<Option<()>> {
         if at.shape != plain.int && at.shape != plain.bool {
             return Ok(None);
         }
-        self.process.pc = pc;
         self.access()?;
-        match self.newest(at) {
-            Value::Int(number) => self.receive_plain(&mut registers[to as usize], at, Value::Int(number)),
-            Value::Bool(truth) => self.receive_plain(&mut registers[to as usize], at, Value::Bool(truth)),
-            _ => unreachable!("a top-level variable holds only what its type allows"),
-        }
-        Ok(Some(pc + 1))
+        copy(register, &self.newest(at));
+        self.note_access(|| Event::Read(at, *register));
+        Ok(Some(()))
     }
 
+    /// Writes a top-level integer or truth value. None if it would need converting.
     #[inline(always)]
-    fn receive_plain(&mut self, register: &mut Value, at: Reference, value: Value) {
-        *register = value;
-        self.note_access(|| Event::Read(at, value));
-    }
-
-    #[inline(always)]
-    fn store_plain(
-        &mut self,
-        registers: &[Value],
-        pc: u32,
-        at: &Place,
-        value: &Operand,
-        plain: &Plain,
-    ) -> Flow<Option<u32>> {
-        let Some(at) = at.find(registers) else { return Ok(None) };
-        self.process.pc = pc;
-        match *operand(self.code, registers, value) {
+    fn store_plain(&mut self, at: Reference, plain: &Plain, value: &Value) -> Flow<Option<()>> {
+        match *value {
             Value::Int(number) if at.shape == plain.int => {
-                self.access().map(|()| self.write(at, Value::Int(number)))?
+                self.access()?;
+                self.write(at, Value::Int(number));
             }
             Value::Bool(truth) if at.shape == plain.bool => {
-                self.access().map(|()| self.write(at, Value::Bool(truth)))?
+                self.access()?;
+                self.write(at, Value::Bool(truth));
             }
             _ => return Ok(None),
         }
-        Ok(Some(pc + 1))
+        Ok(Some(()))
     }
 
     fn execute_on(&mut self, stack: &mut Vec<Value>) -> Flow<()> {
@@ -135,9 +141,9 @@ impl<W: World> Interpreter<'_, W> {
             if !matches!(self.runtime.shortcuts[self.process.pc as usize], Shortcut::None) {
                 self.take_shortcuts(stack)?;
             }
-            let (pc, base) = (self.process.pc, self.process.base);
+            let (pc, base) = (self.process.pc as usize, self.process.base);
             let get = |from: &Operand| *operand(code, &stack[base as usize..], from);
-            let (to, value) = match &code.instructions[pc as usize] {
+            let (to, value) = match &code.instructions[pc] {
                 Instruction::Move { to, from } => (to, get(from)),
                 Instruction::Convert { to, from, shape } => (to, convert(code, *shape, get(from))?),
                 Instruction::Unary { op, to, from } => (to, arithmetic::unary(code, *op, get(from))?),
@@ -156,7 +162,7 @@ impl<W: World> Interpreter<'_, W> {
                     }
                 }
                 other => {
-                    self.process.pc = match other {
+                    let next = match other {
                         Instruction::Store { at, value } => {
                             let (at, value) = (self.reference(get(at), "a reference")?, get(value));
                             match at.home {
@@ -176,9 +182,13 @@ impl<W: World> Interpreter<'_, W> {
                             self.note_loop(Event::LoopStarted);
                             pc + 1
                         }
-                        Instruction::Return { value } => self.give_back(stack, get(value))?,
+                        Instruction::Return { value } => {
+                            let value = get(value);
+                            self.give_back(stack, value).ok_or_else(|| self.finish(value))?
+                        }
                         _ => return Ok(()),
                     };
+                    self.process.pc = next as u32;
                     continue;
                 }
             };
@@ -189,7 +199,7 @@ impl<W: World> Interpreter<'_, W> {
 
     /// Gives the function's first instruction.
     #[inline(always)]
-    fn call(&mut self, stack: &mut Vec<Value>, function: u32, args: Args) -> Flow<u32> {
+    fn call(&mut self, stack: &mut Vec<Value>, function: u32, args: Args, pc: u32) -> Flow<usize> {
         self.spend_work()?;
         let function = &self.code.functions[function as usize];
         let (process, base) = (&mut *self.process, stack.len());
@@ -199,34 +209,46 @@ impl<W: World> Interpreter<'_, W> {
         if base + function.registers as usize > MAX_STACK_CELLS {
             return Err(Fault::Limit("the calls' locals take too many cells", MAX_STACK_CELLS as u64).into());
         }
-        stack.extend(std::iter::repeat_n((), function.registers as usize).map(|()| Value::ZERO));
+        // A block of a fixed size is filled with a few moves, and any other by a call.
+        const BLOCK: [Value; 8] = [Value::ZERO; 8];
+        stack.extend(BLOCK);
+        stack.resize(base + function.registers as usize, Value::ZERO);
         let (callers, own) = stack.split_at_mut(base);
         for (parameter, argument) in
             own.iter_mut().zip(&callers[(process.base + args.first) as usize..][..args.count as usize])
         {
             copy(parameter, argument);
         }
-        process.callers.push(Frame { pc: process.pc, base: process.base });
+        process.callers.push(Frame { pc, base: process.base });
         process.base = base as u32;
-        Ok(function.code.start)
+        Ok(function.code.start as usize)
     }
 
-    /// Gives the instruction after the call.
+    /// The outermost call returns.
+    fn finish(&mut self, value: Value) -> Stop {
+        self.result = value;
+        self.process.pc = self.code.function_at(self.process.pc).code.end - 1;
+        self.end();
+        Stop::Parked
+    }
+
+    /// Gives the instruction after the call, if there was one.
     #[inline(always)]
-    fn give_back(&mut self, stack: &mut Vec<Value>, value: Value) -> Flow<u32> {
-        let Some(caller) = self.process.callers.pop() else {
-            self.result = value;
-            self.process.pc = self.code.function_at(self.process.pc).code.end - 1;
-            self.end();
-            return Err(Stop::Parked);
-        };
+    fn give_back(&mut self, stack: &mut Vec<Value>, value: Value) -> Option<usize> {
+        let caller = self.process.callers.pop()?;
         stack.truncate(self.process.base as usize);
         (self.process.base, self.statement_open) = (caller.base, false);
         if let Instruction::Call { to, .. } = self.code.instructions[caller.pc as usize] {
             copy(&mut stack[(caller.base + to.0) as usize], &value);
         }
-        Ok(caller.pc + 1)
+        Some(caller.pc as usize + 1)
     }
+}
+
+#[inline(always)]
+fn set_integer(registers: &mut [Value], to: u32, number: i64, pc: usize) -> usize {
+    registers[to as usize] = Value::Int(number);
+    pc + 1
 }
 
 #[inline(always)]
@@ -242,7 +264,7 @@ fn operand<'a>(code: &'a Code, registers: &'a [Value], operand: &Operand) -> &'a
 fn copy(to: &mut Value, from: &Value) {
     match *from {
         Value::Int(number) => *to = Value::Int(number),
-        Value::Ref(Reference { home, offset, shape }) => *to = Value::Ref(Reference { home, offset, shape }),
+        Value::Bool(truth) => *to = Value::Bool(truth),
         _ => {
             std::hint::cold_path();
             *to = *from;

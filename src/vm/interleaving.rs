@@ -307,7 +307,9 @@ impl<S: Store> World for Interleaving<'_, S> {
     #[inline(always)]
     fn goes_straight_on(&mut self) -> bool {
         let goes_on = self.further_steps > 0 && self.allocated == 0 && self.effects.events.is_empty();
-        self.further_steps -= u64::from(goes_on);
+        if goes_on {
+            self.further_steps -= 1;
+        }
         goes_on
     }
 }

@@ -355,10 +355,10 @@ impl<'a, W: World> Interpreter<'a, W> {
     }
 
     #[inline(always)]
-    pub(super) fn turn(&mut self, info: LoopInfo) -> Flow<()> {
+    pub(super) fn turn(&mut self, info: &LoopInfo, pc: u32) -> Flow<()> {
         // Real threads need no interleaving points, only to be stopped now and then.
         if !W::REAL && !info.counted && self.process.atomic_depth == 0 && !self.is_deep() {
-            let this = (self.pid, self.process.pc);
+            let this = (self.pid, pc);
             if self.pace.has_turned(this) {
                 self.divide()?;
             }
@@ -369,6 +369,7 @@ impl<'a, W: World> Interpreter<'a, W> {
             self.note(Event::EndlessTurn);
         }
         if info.holds_critical_mark {
+            self.process.pc = pc;
             self.note_loop(Event::LoopTurned);
         }
         Ok(())

@@ -28,6 +28,13 @@ pub struct Test<Right> {
     target: u32,
 }
 
+#[derive(Clone, Copy, Debug)]
+pub struct JumpIf {
+    when: bool,
+    condition: u32,
+    target: u32,
+}
+
 /// An element of a top-level array.
 #[derive(Clone, Copy, Debug)]
 pub struct Element {
@@ -73,6 +80,7 @@ pub struct Plain {
 #[repr(u32)]
 pub enum Shortcut {
     None,
+    Number { to: u32, number: i64 },
     Copy { to: u32, from: u32 },
     Add(Sum<u32>),
     AddNumber(Sum<i32>),
@@ -87,7 +95,7 @@ pub enum Shortcut {
     Element(Element),
     Load { to: u32, from: Place, plain: Plain },
     Store { at: Place, value: Operand, plain: Plain },
-    JumpIf { when: bool, condition: u32, target: u32 },
+    JumpIf(JumpIf),
     Jump(u32),
     LoopTurn { info: LoopInfo, target: u32 },
     Call { function: u32, args: Args },
@@ -117,7 +125,7 @@ fn shortcut(code: &Code, pc: u32) -> Option<Shortcut> {
     match code.instructions[pc as usize] {
         Instruction::Jump { target } => Some(Shortcut::Jump(target.0)),
         Instruction::JumpIf { when, condition: Operand::Register(condition), target } => {
-            Some(Shortcut::JumpIf { when, condition, target: target.0 })
+            Some(Shortcut::JumpIf(JumpIf { when, condition, target: target.0 }))
         }
         Instruction::LoopTurn { info, target } => {
             Some(Shortcut::LoopTurn { info: code.loops[info as usize], target: target.0 })
@@ -144,7 +152,7 @@ fn shortcut(code: &Code, pc: u32) -> Option<Shortcut> {
                 (_, Operand::Register(right)) if matches!(op, Add | Multiply) => (right, left),
                 _ => return None,
             };
-            let copied = copy_at(code, pc + 1).filter(|&(_, from)| from == to.0);
+            let copied = copy_at(code, pc + 1).filter(|&(_, from)| from == Operand::Register(to.0));
             let (to, (copy, next)) = (to.0, copied.map_or((to.0, pc + 1), |(copy, _)| (copy, pc + 2)));
             let with_number = |constant| Some(Sum { to, left, right: number(constant)?, copy, next });
             Some(match (op, right) {
@@ -169,16 +177,18 @@ fn shortcut(code: &Code, pc: u32) -> Option<Shortcut> {
                 }
             })
         }
-        _ => copy_at(code, pc).map(|(to, from)| Shortcut::Copy { to, from }),
+        _ => Some(match copy_at(code, pc)? {
+            (to, Operand::Register(from)) => Shortcut::Copy { to, from },
+            (to, Operand::Constant(from)) => Shortcut::Number { to, number: number(from)?.into() },
+        }),
     }
 }
 
-/// To which register and from which, if the instruction copies an integer unchanged.
-fn copy_at(code: &Code, pc: u32) -> Option<(u32, u32)> {
-    let keeps_integers = |shape: ShapeId| *code.shapes.get(shape) == Shape::Scalar(Scalar::Int);
+/// To which register and from what, if the instruction copies an integer unchanged.
+fn copy_at(code: &Code, pc: u32) -> Option<(u32, Operand)> {
     match code.instructions[pc as usize] {
-        Instruction::Move { to, from: Operand::Register(from) } => Some((to.0, from)),
-        Instruction::Convert { to, from: Operand::Register(from), shape } if keeps_integers(shape) => {
+        Instruction::Move { to, from } => Some((to.0, from)),
+        Instruction::Convert { to, from, shape } if *code.shapes.get(shape) == Shape::Scalar(Scalar::Int) => {
             Some((to.0, from))
         }
         _ => None,
@@ -206,37 +216,52 @@ impl Source for i32 {
 
 impl<Right: Source> Sum<Right> {
     #[inline(always)]
-    pub fn take(&self, op: BinaryOp, registers: &mut [Value]) -> Option<u32> {
+    pub fn take(&self, op: BinaryOp, registers: &mut [Value]) -> Option<usize> {
         let result = on_integers(op, self.left.integer(registers)?, self.right.integer(registers)?)?;
         (registers[self.to as usize], registers[self.copy as usize]) = (result, result);
-        Some(self.next)
+        Some(self.next as usize)
     }
 }
 
 impl<Right: Source> Test<Right> {
     #[inline(always)]
-    pub fn take(&self, registers: &[Value], pc: u32) -> Option<u32> {
+    pub fn take(&self, registers: &[Value], pc: usize) -> Option<usize> {
         let order = self.left.integer(registers)?.cmp(&self.right.integer(registers)?);
         Some(branch(self.jumps >> (order as i32 + 1) & 1 == 1, self.target, pc))
     }
 }
 
+impl JumpIf {
+    #[inline(always)]
+    pub fn take(&self, registers: &[Value], pc: usize) -> Option<usize> {
+        let Value::Bool(truth) = registers[self.condition as usize] else { return None };
+        Some(branch(truth == self.when, self.target, pc))
+    }
+}
+
 impl Element {
     #[inline(always)]
-    pub fn take(&self, registers: &mut [Value], pc: u32) -> Option<u32> {
+    pub fn take(&self, registers: &mut [Value]) -> Option<Reference> {
         let place = self.index.integer(registers)?.checked_sub(self.first.into())?;
         let offset = self.offset + u32::try_from(place).ok().filter(|&place| place < self.length)?;
-        registers[self.to as usize] = Value::Ref(Reference { home: Home::GLOBALS, offset, shape: self.shape });
-        Some(pc + 1)
+        let at = Reference { home: Home::GLOBALS, offset, shape: self.shape };
+        registers[self.to as usize] = Value::Ref(at);
+        Some(at)
+    }
+
+    /// Whether this is the element that it has just found.
+    #[inline(always)]
+    pub fn gives(&self, place: &Place) -> bool {
+        matches!(*place, Place::Through(register) if register == self.to)
     }
 }
 
 #[inline(always)]
-pub fn branch(jumps: bool, target: u32, pc: u32) -> u32 {
+pub fn branch(jumps: bool, target: u32, pc: usize) -> usize {
     if jumps {
         // Without this the choice is made with no branch, and then nothing after it can be predicted.
         std::hint::cold_path();
-        return target;
+        return target as usize;
     }
     pc + 1
 }

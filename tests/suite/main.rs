@@ -15,4 +15,5 @@ mod lsp;
 mod manual;
 mod pictures;
 mod reports;
+mod sampling;
 mod support;
