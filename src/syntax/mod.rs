@@ -16,7 +16,7 @@ mod token;
 mod warnings;
 
 lalrpop_util::lalrpop_mod!(
-    #[allow(clippy::all)]
+    #[allow(clippy::all, unused_imports)]
     grammar,
     "/conc.rs"
 );

@@ -14,11 +14,6 @@ const PAIRS: &[(&str, &str, &str)] = &[
     ("binary", "semaphore", "binary_semaphore"),
     ("disable", "interrupts", "disable_interrupts"),
     ("enable", "interrupts", "enable_interrupts"),
-    ("entry", "section", "nothing"),
-    ("exit", "section", "nothing"),
-    ("entry", "protocol", "nothing"),
-    ("exit", "protocol", "nothing"),
-    ("wait", "until", "await"),
 ];
 
 /// The most tokens in a mark: `non - critical - code - section`.

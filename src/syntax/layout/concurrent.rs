@@ -17,6 +17,10 @@ impl Layout<'_, '_> {
         let header = self.header(Role::Other);
         match self.peek().text.to_ascii_lowercase().as_str() {
             "await" => self.await_statement()?,
+            "wait" if next.is("until") && !next.starts_line && !self.survey.defines("wait") => {
+                self.drop_token();
+                self.await_statement()?;
+            }
             "atomic" if !self.is_used_as_name(start) && !self.modifies_definition() => {
                 self.pass_as(Kind::Atomic);
                 self.body(header, Place::Code);

@@ -153,6 +153,12 @@ impl<'a> Layout<'a, '_> {
             }
             "skip" if !self.is_used_as_name(start) => _ = self.pass_as(Kind::Skip),
             "null" if self.ends_statement(start + 1) => _ = self.pass_as(Kind::Skip),
+            "entry" | "exit"
+                if next.is_any(&["section", "protocol"]) && !next.starts_line && self.ends_statement(start + 2) =>
+            {
+                self.emit(Kind::Skip, token.text, token.span.to(next.span));
+                self.at += 2;
+            }
             "no" if next.kind == Kind::Minus && self.ahead(2).is("op") => {
                 self.emit(Kind::Skip, "no-op", token.span.to(self.ahead(2).span));
                 self.at += 3;
