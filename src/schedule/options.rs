@@ -9,9 +9,9 @@ use crate::verdict::Property;
 use crate::vm::Runtime;
 
 /// The default steps of a run of a program that has an endless loop. A thousand such runs take a second or two.
-pub const ENDLESS_STEPS: u64 = 10_000;
+const ENDLESS_STEPS: u64 = 10_000;
 /// The default steps of a run of any other program: about a minute's work.
-pub const FINITE_STEPS: u64 = 1_000_000_000;
+const FINITE_STEPS: u64 = 1_000_000_000;
 
 /// Takes a program's output as it is printed.
 pub type OutputSink = Arc<dyn Fn(&str) + Send + Sync>;
