@@ -19,6 +19,21 @@ pub enum Value {
 impl Value {
     pub const ZERO: Value = Value::Int(0);
 
+    /// An assignment that copies an integer or a truth value part by part. They are written so, and a processor stalls
+    /// on reading two recent writes back as one.
+    #[inline(always)]
+    pub fn set(&mut self, value: &Value) {
+        #[inline(never)]
+        fn set_whole(to: &mut Value, from: &Value) {
+            *to = *from;
+        }
+        match *value {
+            Value::Int(number) => *self = Value::Int(number),
+            Value::Bool(truth) => *self = Value::Bool(truth),
+            _ => set_whole(self, value),
+        }
+    }
+
     /// The integer that C would take it for.
     #[inline]
     pub fn as_int(self) -> Option<i64> {

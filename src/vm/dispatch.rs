@@ -113,7 +113,7 @@ impl<W: World> Interpreter<'_, W> {
             return Ok(None);
         }
         self.access()?;
-        copy(register, &self.newest(at));
+        register.set(&self.newest(at));
         self.note_access(|| Event::Read(at, *register));
         Ok(Some(()))
     }
@@ -192,7 +192,7 @@ impl<W: World> Interpreter<'_, W> {
                     continue;
                 }
             };
-            copy(&mut stack[(base + to.0) as usize], &value);
+            stack[(base + to.0) as usize].set(&value);
             self.process.pc += 1;
         }
     }
@@ -217,7 +217,7 @@ impl<W: World> Interpreter<'_, W> {
         for (parameter, argument) in
             own.iter_mut().zip(&callers[(process.base + args.first) as usize..][..args.count as usize])
         {
-            copy(parameter, argument);
+            parameter.set(argument);
         }
         process.callers.push(Frame { pc, base: process.base });
         process.base = base as u32;
@@ -239,7 +239,7 @@ impl<W: World> Interpreter<'_, W> {
         stack.truncate(self.process.base as usize);
         (self.process.base, self.statement_open) = (caller.base, false);
         if let Instruction::Call { to, .. } = self.code.instructions[caller.pc as usize] {
-            copy(&mut stack[(caller.base + to.0) as usize], &value);
+            stack[(caller.base + to.0) as usize].set(&value);
         }
         Some(caller.pc as usize + 1)
     }
@@ -256,19 +256,6 @@ fn operand<'a>(code: &'a Code, registers: &'a [Value], operand: &Operand) -> &'a
     match *operand {
         Operand::Register(register) => &registers[register as usize],
         Operand::Constant(constant) => &code.constants[constant as usize],
-    }
-}
-
-/// An integer has just been written in two parts, and a processor stalls on reading those back as one.
-#[inline(always)]
-fn copy(to: &mut Value, from: &Value) {
-    match *from {
-        Value::Int(number) => *to = Value::Int(number),
-        Value::Bool(truth) => *to = Value::Bool(truth),
-        _ => {
-            std::hint::cold_path();
-            *to = *from;
-        }
     }
 }
 

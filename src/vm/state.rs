@@ -139,7 +139,7 @@ impl Store for State {
             Some(object) => self.heap[object.0 as usize].cells_mut(),
             None => &mut self.globals,
         };
-        cells[at.offset as usize] = value;
+        cells[at.offset as usize].set(&value);
     }
 
     fn cell_count(&mut self, object: ObjectId) -> u32 {

@@ -5,7 +5,7 @@ use std::time::Instant;
 use super::{SavedRun, SavedScenario, SavedStep, ScenarioError, statement_of};
 use crate::schedule::fuel::normal_form;
 use crate::schedule::{End, Ending, Fuel, Judge, MoveKind, RunOptions, Runs, Seen, Transcript, dead_end, stall};
-use crate::verdict::{Cause, Property, PropertySet, Replay, Scenario, Violation, clash};
+use crate::verdict::{Cause, Finding, Property, PropertySet, Replay, Scenario, Violation, clash};
 use crate::vm::{Actor, Move, Pid, Runtime, Status};
 
 /// The fuel for proving again that a scenario ends in a deadlock.
@@ -41,7 +41,12 @@ impl SavedScenario {
                 run.follow_into_deadlock(&mut judge, fuel);
             }
         }
-        Ok(Runs { scenario: runs.into_iter().next().map(|run| run.scenario), ..judge.into_runs() })
+        let (judged, saved) = (judge.into_runs(), runs.into_iter().next().map(|run| run.scenario));
+        // Where the run had to be followed further, that longer run is the one to show.
+        let followed = judged.finding(Property::DeadlockFreedom).and_then(Finding::scenario).filter(|longer| {
+            saved.as_ref().is_some_and(|saved| saved.loop_start.is_none() && longer.moves.starts_with(&saved.moves))
+        });
+        Ok(Runs { scenario: followed.cloned().or(saved), ..judged })
     }
 }
 

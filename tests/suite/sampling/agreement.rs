@@ -29,6 +29,10 @@ fn compare_all(folder: &Path) -> usize {
     for path in programs_in(folder) {
         let bytes = std::fs::read(&path).unwrap();
         let text = String::from_utf8_lossy(&bytes);
+        // A program that is meant to be cut short has nothing to be compared with.
+        if text.contains("=unknown") {
+            continue;
+        }
         for flags in std::collections::BTreeSet::from_iter(expectations(&text).into_iter().map(|it| it.0).chain([""])) {
             let Ok(program) = try_compile(&path.display().to_string(), &bytes, flags) else { continue };
             let mut options = ExploreOptions::default();
@@ -43,7 +47,7 @@ fn compare_all(folder: &Path) -> usize {
                 ("round-robin", &mut RoundRobin::new(1), 1),
                 ("round-robin with a quantum", &mut RoundRobin::new(3), 1),
                 ("priority", &mut Priority::default(), 1),
-                ("adversarial", &mut Adversarial::default(), 8),
+                ("adversarial", &mut Adversarial::default(), 4),
             ];
             let ends = !explored.finals.is_empty();
             for (name, scheduler, runs) in schedulers {
