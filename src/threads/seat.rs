@@ -9,9 +9,11 @@ use parking_lot::Mutex;
 use crate::bytecode::Value;
 use crate::vm::{Pid, Process, Role};
 
-/// Parking and waking cost some microseconds, so a thread first spins, and then yields, for about as long.
-const SPINS: u32 = 100;
-const YIELDS: u32 = 16;
+/// How often a thread spins before it parks. The most is about as long as it takes to wake a parked one, so that two
+/// who hand something to and fro come to do it without parking.
+const SPINS: (u32, u32) = (16, 4_096);
+/// Once in this many waits it spins the most, to see whether that has come to pay again.
+const RETRY_WAITS: u32 = 128;
 
 #[repr(align(128))]
 pub struct Seat {
@@ -94,16 +96,23 @@ impl Seat {
     }
 }
 
-/// Waits a moment without parking, and says whether that was enough.
-pub fn spin_until(is_ready: impl Fn() -> bool) -> bool {
-    (0..SPINS + YIELDS).any(|tries| {
-        is_ready() || {
-            if tries < SPINS {
-                std::hint::spin_loop()
-            } else {
-                thread::yield_now()
-            }
-            false
-        }
-    })
+/// Spins for as long as spinning has lately paid. It does not when the awaited thread has no processor.
+#[derive(Default)]
+pub struct Patience {
+    spins: u32,
+    waits: u32,
+}
+
+impl Patience {
+    /// Says whether that was enough.
+    pub fn spin_until(&mut self, is_ready: impl Fn() -> bool) -> bool {
+        self.waits = (self.waits + 1) % RETRY_WAITS;
+        let spins = if self.waits == 0 { SPINS.1 } else { self.spins.max(SPINS.0) };
+        let was_enough = (0..spins).any(|_| {
+            std::hint::spin_loop();
+            is_ready()
+        });
+        self.spins = if was_enough { SPINS.1.min(2 * spins) } else { self.spins / 4 };
+        was_enough
+    }
 }

@@ -9,7 +9,7 @@ use parking_lot::{Condvar, Mutex, RwLock};
 use super::finish::{FinishLine, last_steps};
 use super::guarded::Guarded;
 use super::memory::{Layout, Memory};
-use super::seat::{Seat, spin_until};
+use super::seat::{Patience, Seat};
 use crate::bytecode::Value;
 use crate::schedule::{End, RunOptions, Transcript};
 use crate::vm::limits::MAX_PROCESSES;
@@ -222,9 +222,9 @@ impl<'a> Team<'a> {
     }
 
     /// Parks until there have been more than `seen` changes. It may return sooner.
-    pub fn wait_for_change(&self, seat: &Arc<Seat>, seen: u64) {
+    pub fn wait_for_change(&self, seat: &Arc<Seat>, seen: u64, patience: &mut Patience) {
         let is_ready = || self.changes() != seen || self.is_held();
-        if spin_until(is_ready) {
+        if patience.spin_until(is_ready) {
             return;
         }
         let mut watchers = self.watchers.lock();

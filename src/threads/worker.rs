@@ -7,7 +7,7 @@ use std::thread::{self, Scope};
 use std::time::Duration;
 
 use super::memory::Memory;
-use super::seat::{Seat, spin_until};
+use super::seat::{Patience, Seat};
 use super::team::Team;
 use super::world::{Belongings, RealWorld, nap};
 use crate::bytecode::Value;
@@ -22,6 +22,8 @@ const SPIN_CHECK_STEPS: u64 = 240;
 const SPIN_CHECK_REGISTERS: usize = 64;
 /// A critical mark takes no time, so a process stays for this many spins: long enough for another to be seen inside.
 const STAY_INSIDE: u32 = 8;
+/// A thread that waits for the others to start spins this often between offers of its processor.
+const START_SPINS: u32 = 256;
 /// While more threads than this have yet to start, those that wait for them sleep.
 const NEARLY_STARTED: usize = 8;
 
@@ -78,9 +80,14 @@ impl Drop for Return<'_, '_> {
 
 fn line_up(team: &Team<'_>, missing: &AtomicUsize) {
     missing.fetch_sub(1, SeqCst);
-    while !spin_until(|| missing.load(SeqCst) == 0 || team.is_held()) {
-        if missing.load(SeqCst) > NEARLY_STARTED {
-            thread::sleep(Duration::from_micros(50 * missing.load(SeqCst).min(400) as u64));
+    let is_ready = |_| {
+        std::hint::spin_loop();
+        missing.load(SeqCst) == 0 || team.is_held()
+    };
+    while !(0..START_SPINS).any(is_ready) {
+        match missing.load(SeqCst) {
+            ..=NEARLY_STARTED => thread::yield_now(),
+            many => thread::sleep(Duration::from_micros(50 * many.min(400) as u64)),
         }
     }
 }
@@ -108,7 +115,17 @@ fn work<'s, 'p>(
     // The copy lies in this thread's own part of the heap, and so shares no cache line with another's registers.
     let Some(process) = seat.process.lock().clone() else { return };
     let (world, spawn) = (RealWorld::new(team, memory, own), &|seats| spawn(scope, team, seats));
-    let mut worker = Worker { team, seat, spawn, world, process, pace: Pace::default(), steps: 0, lately: Vec::new() };
+    let mut worker = Worker {
+        team,
+        seat,
+        spawn,
+        world,
+        process,
+        pace: Pace::default(),
+        patience: Patience::default(),
+        steps: 0,
+        lately: Vec::new(),
+    };
     act(&mut worker);
     seat.has_ended.store(worker.process.has_ended(), SeqCst);
     *seat.process.lock() = Some(worker.process);
@@ -121,6 +138,7 @@ struct Worker<'a, 'p> {
     world: RealWorld<'a, 'p>,
     process: Process,
     pace: Pace,
+    patience: Patience,
     steps: u64,
     /// Its newest registers when it last looked whether it only spins.
     lately: Vec<Value>,
@@ -136,7 +154,7 @@ impl<'a, 'p> Worker<'a, 'p> {
                     return;
                 }
                 let is_ready = || self.seat.has_gift() || team.is_held();
-                if !spin_until(is_ready) {
+                if !self.patience.spin_until(is_ready) {
                     self.seat.park_until(is_ready);
                 }
                 self.take_gift();
@@ -218,7 +236,7 @@ impl<'a, 'p> Worker<'a, 'p> {
         }
         if let Some(before) = before {
             self.process = before;
-            team.wait_for_change(self.seat, changes);
+            team.wait_for_change(self.seat, changes, &mut self.patience);
         } else {
             self.steps += 1;
             self.sleep_on();
