@@ -4,19 +4,22 @@
 //! a free one is free. So from each state not yet known to be free, a random walk looks for one that is, or for all
 //! those advances. It proves nothing by giving up; the graph then decides.
 
+use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize};
 
 use super::packed::{Pages, Table, by_width, width};
 use super::search::Search;
-use super::steps::{Expander, Flags, Halt, Link, Mask, Row, bit};
+use super::steps::{BLOCK, Expander, Facts, Flags, Halt, Link, Mask, Row, bit};
 use super::threads::on_threads;
 use super::watch::Watch;
 use crate::vm::Actor;
 
 const SLOTS_A_CHUNK: usize = 1 << 12;
-/// A walk may be this much longer than there are states.
-const SPARE_STEPS: u64 = 2_000;
+/// A thread gives up once its walks have taken this many steps for each state, and so many more for each process
+/// that symmetry hides: few states then stand for long ways.
+const STEPS_A_STATE: u64 = 4;
+const SPARE_STEPS: u64 = if cfg!(test) { 2_000 } else { 40_000 };
 
 /// Whether every state of a complete search was shown to be free.
 pub fn all_states_are_free(search: &mut Search<'_>) -> Result<bool, Halt> {
@@ -27,12 +30,13 @@ pub fn all_states_are_free(search: &mut Search<'_>) -> Result<bool, Halt> {
         free: Pages::zeroed(search.table.slots().div_ceil(64))?,
         next_slot: AtomicUsize::new(0),
         given_up: AtomicBool::new(false),
-        max_steps: search.found + SPARE_STEPS,
+        max_steps: STEPS_A_STATE * search.found + SPARE_STEPS * (1 + search.space.plan.symmetry.concat().len() as u64),
     };
     let words = search.words;
     let results = on_threads(expanders.into_iter().zip(1..), |(expander, random)| {
-        let (successors, links, path) = Default::default();
-        let mut walker = Walker { shared: &shared, expander, random, successors, links, path };
+        let (slots, walks, states, successors, ordered, homes, links) = Default::default();
+        let mut walker =
+            Walker { shared: &shared, expander, random, slots, walks, states, successors, ordered, homes, links };
         by_width!(words, walker.work(words))
     });
     results.into_iter().collect::<Result<(), Halt>>()?;
@@ -58,94 +62,141 @@ impl Shared<'_> {
     fn set_free(&self, slot: usize) {
         self.free[slot / 64].fetch_or(1 << (slot % 64), Relaxed);
     }
-
-    #[inline(always)]
-    fn slot_of<const N: usize>(&self, state: &[u64]) -> usize {
-        self.table.find::<N>(state, self.table.home(state)).expect("a complete search has every successor")
-    }
 }
 
+#[derive(Default)]
+struct Walk {
+    /// The slots of its states so far. With none, it is over.
+    path: Vec<usize>,
+    /// The processes that it has not yet seen advance, rest or end.
+    awaited: Mask,
+    /// Its present state's facts, and its edges in [`Walker::links`].
+    facts: Facts,
+    edges: Range<usize>,
+}
+
+/// Takes a block of walks in step, so that the slots of all their successors are fetched together.
 struct Walker<'a, 's> {
     shared: &'a Shared<'a>,
     expander: Expander<'s>,
     random: u64,
+    /// The slots that it has claimed and not yet looked at.
+    slots: Range<usize>,
+    walks: Vec<Walk>,
+    /// The present state of each walk that is under way. Those are the first.
+    states: Vec<u64>,
     successors: Vec<u64>,
+    /// The successors in canonical form.
+    ordered: Vec<u64>,
+    homes: Vec<usize>,
     links: Vec<Link>,
-    path: Vec<usize>,
 }
 
 impl Walker<'_, '_> {
     fn work<const N: usize>(&mut self, words: usize) -> Result<(), Halt> {
-        let (shared, mut buffer) = (self.shared, vec![0; words]);
-        let state = &mut buffer[..width::<N>(words)];
-        while let start = shared.next_slot.fetch_add(SLOTS_A_CHUNK, Relaxed)
-            && start < shared.table.slots()
-            && !shared.given_up.load(Relaxed)
-        {
-            shared.watch.check()?;
-            for slot in start..shared.table.slots().min(start + SLOTS_A_CHUNK) {
-                if !shared.is_free(slot) && shared.table.read::<N>(slot, state) && !self.walk::<N>(slot, state)? {
+        let (shared, words) = (self.shared, width::<N>(words));
+        self.walks.resize_with(BLOCK, Walk::default);
+        let mut steps = 0;
+        while !shared.given_up.load(Relaxed) && self.start_walks::<N>(words)? {
+            self.expand::<N>(words)?;
+            let count = self.states.len() / words;
+            steps += count as u64;
+            // From the last, so that one that is over can change places with one that has had its step.
+            for at in (0..count).rev() {
+                if !self.step::<N>(at, words)? || steps > shared.max_steps {
                     shared.given_up.store(true, Relaxed);
-                    break;
+                } else if self.walks[at].path.is_empty() {
+                    let last = self.states.len() / words - 1;
+                    self.walks.swap(at, last);
+                    self.states.copy_within(last * words.., at * words);
+                    self.states.truncate(last * words);
                 }
             }
         }
         Ok(())
     }
 
-    /// Whether it showed the state in this slot to be free.
-    fn walk<const N: usize>(&mut self, first: usize, state: &mut [u64]) -> Result<bool, Halt> {
-        let (shared, words) = (self.shared, state.len());
-        let mut awaited = Mask::MAX;
-        self.path.clear();
-        self.path.push(first);
-        for steps in 0..shared.max_steps {
-            self.successors.clear();
-            self.links.clear();
-            let facts = self.expander.inspect::<N>(Row::alone(state), &mut self.successors, &mut self.links)?;
-            if facts.flags.has(Flags::STOPS) || facts.owed == 0 || self.has_free_successor::<N>(words)? {
-                self.path.iter().for_each(|&slot| shared.set_free(slot));
-                return Ok(true);
-            }
-            awaited &= facts.owed;
-            if awaited == 0 {
-                shared.set_free(first);
-                return Ok(true);
-            }
-            let Some(choice) = self.choose(awaited) else { break };
-            state.copy_from_slice(&self.successors[choice * words..][..words]);
-            awaited = self.expander.order_processes(state, awaited & !self.links[choice].advanced)?;
-            self.path.push(shared.slot_of::<N>(state));
-            if steps % 4096 == 4095 {
-                shared.watch.check()?;
+    /// Fills the block with walks from states not known to be free, and says whether any is under way.
+    fn start_walks<const N: usize>(&mut self, words: usize) -> Result<bool, Halt> {
+        let (shared, table) = (self.shared, self.shared.table);
+        shared.watch.check()?;
+        while self.states.len() < BLOCK * words {
+            let Some(slot) = self.slots.next() else {
+                let start = shared.next_slot.fetch_add(SLOTS_A_CHUNK, Relaxed);
+                self.slots = start..table.slots().min(start + SLOTS_A_CHUNK);
+                if self.slots.is_empty() {
+                    break;
+                }
+                continue;
+            };
+            let at = self.states.len() / words;
+            self.states.resize((at + 1) * words, 0);
+            if !shared.is_free(slot) && table.read::<N>(slot, &mut self.states[at * words..]) {
+                self.walks[at].path.push(slot);
+                self.walks[at].awaited = Mask::MAX;
+            } else {
+                self.states.truncate(at * words);
             }
         }
-        Ok(false)
+        Ok(!self.states.is_empty())
+    }
+
+    fn expand<const N: usize>(&mut self, words: usize) -> Result<(), Halt> {
+        let table = self.shared.table;
+        self.successors.clear();
+        self.links.clear();
+        self.expander.look_up::<N>(&self.states);
+        for (row, walk) in Row::all(&self.states, words).zip(&mut self.walks) {
+            let first = self.links.len();
+            walk.facts = self.expander.inspect::<N>(row, &mut self.successors, &mut self.links)?;
+            walk.edges = first..self.links.len();
+        }
+        self.ordered.clone_from(&self.successors);
+        self.expander.order_all::<N>(&mut self.ordered)?;
+        self.homes.clear();
+        self.homes.extend(self.ordered.chunks_exact(words).map(|state| table.home(state)));
+        self.homes.iter().rev().for_each(|&home| table.prefetch::<N>(home));
+        Ok(())
     }
 
     #[inline(always)]
-    fn has_free_successor<const N: usize>(&mut self, words: usize) -> Result<bool, Halt> {
-        let (shared, length) = (self.shared, self.successors.len());
-        self.successors.extend_from_within(..);
-        let ordered = &mut self.successors[length..];
-        self.expander.order_all::<N>(ordered)?;
-        for successor in ordered.chunks_exact(width::<N>(words)) {
-            shared.table.prefetch::<N>(shared.table.home(successor));
+    fn slot_after<const N: usize>(&self, edge: usize, words: usize) -> usize {
+        let slot = self.shared.table.find::<N>(&self.ordered[edge * words..][..words], self.homes[edge]);
+        slot.expect("a complete search has every successor")
+    }
+
+    /// Ends a walk that has found what it looked for, or moves it on. False if it can do neither.
+    #[inline(always)]
+    fn step<const N: usize>(&mut self, at: usize, words: usize) -> Result<bool, Halt> {
+        let (shared, Walk { facts, edges, awaited, .. }) = (self.shared, &self.walks[at]);
+        let (edges, awaited) = (edges.clone(), awaited & facts.owed);
+        let leads_to_free =
+            |edge: usize| is_no_crash(&self.links[edge]) && shared.is_free(self.slot_after::<N>(edge, words));
+        let is_free = facts.flags.has(Flags::STOPS) || facts.owed == 0 || edges.clone().any(leads_to_free);
+        if is_free || awaited == 0 {
+            // The advances seen on the way count for the first state alone.
+            let shown = if is_free { usize::MAX } else { 1 };
+            self.walks[at].path.drain(..).take(shown).for_each(|slot| shared.set_free(slot));
+            return Ok(true);
         }
-        let mut edges = ordered.chunks_exact(width::<N>(words)).zip(&self.links);
-        Ok(edges.any(|(successor, link)| is_no_crash(link) && shared.is_free(shared.slot_of::<N>(successor))))
+        let Some(edge) = self.choose(edges, awaited) else { return Ok(false) };
+        let (slot, state) = (self.slot_after::<N>(edge, words), &mut self.states[at * words..][..words]);
+        state.copy_from_slice(&self.successors[edge * words..][..words]);
+        self.walks[at].awaited = self.expander.order_processes(state, awaited & !self.links[edge].advanced)?;
+        self.walks[at].path.push(slot);
+        Ok(true)
     }
 
     /// A random edge; of two tries, one by a process whose advance is awaited is preferred.
-    fn choose(&mut self, awaited: Mask) -> Option<usize> {
-        let count = self.links.iter().filter(|link| is_no_crash(link)).count();
+    fn choose(&mut self, edges: Range<usize>, awaited: Mask) -> Option<usize> {
+        let steps = edges.filter(|&edge| is_no_crash(&self.links[edge]));
+        let count = steps.clone().count() as u64;
         let mut draw = || {
             self.random = self.random.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
-            let position = ((self.random >> 32) as usize).checked_rem(count)?;
-            self.links.iter().enumerate().filter(|(_, link)| is_no_crash(link)).nth(position)
+            steps.clone().nth((((self.random >> 32) * count) >> 32) as usize)
         };
         let (first, second) = (draw()?, draw()?);
-        Some(if bit(first.1.actor.pid()) & awaited != 0 { first.0 } else { second.0 })
+        Some(if bit(self.links[first].actor.pid()) & awaited != 0 { first } else { second })
     }
 }
 

@@ -1,5 +1,6 @@
 //! Packs states: a dictionary for each part, and a field for its number, as wide as the values seen so far need.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use indexmap::{IndexMap, IndexSet};
@@ -132,16 +133,25 @@ impl Codec {
         self.slots.get(&key).map(|slot| &slot.field)
     }
 
-    /// The part that has this number.
-    pub fn part(&self, key: Key, code: u32) -> Part {
+    /// The part whose number is found from its field.
+    fn look_up(&self, key: Key, code: impl FnOnce(&Field) -> u32) -> Cow<'_, Part> {
         match self.slots.get(&key) {
-            Some(slot) => self.dictionaries[slot.dictionary].parts[code as usize].clone(),
-            None => self.blank_part(key),
+            Some(slot) => Cow::Borrowed(&self.dictionaries[slot.dictionary].parts[code(&slot.field) as usize]),
+            None => Cow::Owned(self.blank_part(key)),
         }
     }
 
+    /// The part that has this number.
+    pub fn part(&self, key: Key, code: u32) -> Part {
+        self.look_up(key, |_| code).into_owned()
+    }
+
+    pub fn peek(&self, key: Key, state: &[u64]) -> Cow<'_, Part> {
+        self.look_up(key, |field| field.get(self.bits, state))
+    }
+
     pub fn part_in(&self, key: Key, state: &[u64]) -> Part {
-        self.part(key, self.field(key).map_or(0, |field| field.get(self.bits, state)))
+        self.peek(key, state).into_owned()
     }
 
     /// Whether any value of this part has named something.

@@ -181,7 +181,7 @@ impl<'s> Expander<'s> {
     pub fn clash(&self, state: &[u64]) -> Option<(Pid, Pid)> {
         let codec = self.space.codec.read();
         let pids = (0..codec.process_count).map(Pid);
-        let parts: Vec<_> = pids.map(|pid| (pid, codec.part_in(Key::Process(pid), state))).collect();
+        let parts: Vec<_> = pids.map(|pid| (pid, codec.peek(Key::Process(pid), state))).collect();
         clash(&self.space.runtime.code, parts.iter().filter_map(|(pid, part)| Some((*pid, part.process()?))))
     }
 }

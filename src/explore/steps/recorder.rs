@@ -61,15 +61,16 @@ impl<'a> Recorder<'a> {
             if let Part::Process(process) = &mut part {
                 *process = process.take().and_then(|process| process.normalised(code, locals));
             }
-            let mut old = self.reads.contains(&key).then(|| self.codec.part_in(key, self.state));
-            if old.as_ref() == Some(&part) {
+            let old = self.reads.contains(&key).then(|| self.codec.peek(key, self.state));
+            if old.as_deref() == Some(&part) {
                 continue;
             }
             let names = self.codec.names(&mut part);
             changes.relinks |= key == Key::HeapLength
-                || match &mut old {
-                    Some(old) => self.codec.names(old) != names,
-                    None => !names.is_empty() || self.codec.may_name(key),
+                || match old {
+                    _ if !self.codec.may_name(key) => !names.is_empty(),
+                    Some(old) => self.codec.names(&mut old.into_owned()) != names,
+                    None => true,
                 };
             changes.parts.push((key, part));
         }
