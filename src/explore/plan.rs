@@ -34,6 +34,7 @@ impl Plan {
         let eager = settings.crashes == 0 && !has_one_processor && !features.frees;
         let eagerness = Eagerness {
             local_steps: eager,
+            own_variables: eager && !features.claims_read_fields,
             entries: eager && !properties.contains(Property::BoundedWaiting),
             rests: eager && !builds_graph,
             ups: eager && !builds_graph,

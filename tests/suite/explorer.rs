@@ -62,3 +62,13 @@ fn endless_output_is_listed_up_to_a_thousand_texts() {
     assert_eq!(found.outputs, Vec::from_iter((0..1000).map(|count| "a".repeat(count))));
     assert!(found.more_outcomes);
 }
+
+#[test]
+fn a_run_can_end_before_a_daemon_gives_a_unit_or_changes_its_monitor() {
+    let text = "option atomicity statement
+        semaphore s = 1, t = 0; int x;
+        monitor M { int n; void count() { n = 1; n = 2; } }
+        process P { x = 1; } daemon process D { P(s); V(t); M.count(); }";
+    let [reduced, plain] = [true, false].map(|reduce| explored(text, &[Property::Determinism], reduce).finals);
+    assert_eq!((reduced.len(), &reduced), (5, &plain));
+}

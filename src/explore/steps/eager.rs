@@ -19,6 +19,8 @@ const MAX_IN_A_ROW: usize = 32;
 pub struct Eagerness {
     /// Those that touch nothing shared.
     pub local_steps: bool,
+    /// Among them, those on the variables of the monitor that the process is in, which no claim may then read.
+    pub own_variables: bool,
     /// Among them, those that get inside. That changes how often a waiter is overtaken.
     pub entries: bool,
     /// Among them, those that come to or leave a non-critical mark. That hides resting for ever.
@@ -46,10 +48,10 @@ impl Eagerness {
         }
     }
 
-    fn allows(self, runtime: &Runtime, event: &Event) -> bool {
+    fn allows(self, event: &Event) -> bool {
         match event {
             Event::EndlessTurn | Event::LoopStarted(_) | Event::LoopTurned(_) => true,
-            Event::UsedOwn => !runtime.code.features.claims_read_fields,
+            Event::UsedOwn => self.own_variables,
             Event::GotInside(_) => self.entries,
             Event::Rested | Event::LeftRest => self.rests,
             Event::Up { commutes: true, .. } | Event::Woke(_) => self.ups,
@@ -101,17 +103,19 @@ impl Eagerness {
         let code = &runtime.code;
         let process =
             store.process(pid).as_deref().filter(|it| it.status == Status::Running && it.atomic_depth == 0)?;
+        // A run has its outcome wherever its daemons then stand, so what they do to shared values cannot be hurried.
+        let rules = if process.role.daemon { Eagerness { own_variables: false, ups: false, ..self } } else { self };
         let standing =
-            self.is_worth_trying(code.instructions[process.pc as usize]).then(|| Standing::of(code, process))?;
+            rules.is_worth_trying(code.instructions[process.pc as usize]).then(|| Standing::of(code, process))?;
         let (touched, reads) = (store.touched.clone(), store.reads.len());
         effects.clear();
         let outcome = step(runtime, store, Actor::Process(pid), &mut Odometer::default(), effects);
         let goes_on = store.process(pid).as_ref().is_some_and(|process| process.status == Status::Running);
-        if outcome == Outcome::Moved && goes_on && effects.events.iter().all(|(_, event)| self.allows(runtime, event)) {
+        if outcome == Outcome::Moved && goes_on && effects.events.iter().all(|(_, event)| rules.allows(event)) {
             return Some(standing);
         }
         store.touched = touched;
-        if !store.has_loose_objects() && !self.refusal_depends_on_others(runtime, effects, &outcome) {
+        if !store.has_loose_objects() && !rules.refusal_depends_on_others(runtime, effects, &outcome) {
             store.reads.truncate(reads);
         }
         None
@@ -121,9 +125,9 @@ impl Eagerness {
     /// The first thing that the step does to anything else tells, since its own state alone decides what that is.
     fn refusal_depends_on_others(self, runtime: &Runtime, effects: &Effects, outcome: &Outcome) -> bool {
         let mut events = effects.events.iter().map(|(_, event)| event);
-        let reaches_out = |it: &&Event| matches!(it, Event::UsedOwn | Event::Up { .. }) || !self.allows(runtime, it);
+        let reaches_out = |it: &&Event| matches!(it, Event::UsedOwn | Event::Up { .. }) || !self.allows(it);
         match (events.find(reaches_out), outcome) {
-            (Some(event @ Event::UsedOwn), _) => self.allows(runtime, event),
+            (Some(event @ Event::UsedOwn), _) => self.allows(event),
             (Some(Event::Up { .. } | Event::Signalled { .. }), _) => self.ups,
             (None, Outcome::Failed(failure)) => {
                 let instruction = runtime.code.instructions[failure.pc as usize];

@@ -167,7 +167,7 @@ pub fn random_program(seed: u64) -> String {
         ]);
     }
     let (protocol, loops) = (writer.chance(45).then(|| writer.pick(PROTOCOLS)), writer.chance(50));
-    let daemon = if writer.chance(10) { "daemon " } else { "" };
+    let daemon = if writer.chance(40) { "daemon " } else { "" };
     let [first, second, third] =
         [(protocol, loops), (protocol, loops), (None, loops || !daemon.is_empty())].map(|it| writer.body(it.0, it.1));
     text += &match writer.below(6) {
