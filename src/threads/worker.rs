@@ -167,9 +167,12 @@ impl<'a, 'p> Worker<'a, 'p> {
     }
 
     #[inline(always)]
-    fn interpreter(&mut self) -> Interpreter<'_, RealWorld<'a, 'p>> {
-        self.pace.reset();
-        Interpreter::new(self.team.plan.runtime, &mut self.world, &mut self.process, self.seat.pid, &mut self.pace)
+    fn interpret(&mut self, act: impl FnOnce(&mut Interpreter<'_, RealWorld<'a, 'p>>) -> Stop) -> Stop {
+        let Worker { team, seat, world, process, pace, .. } = self;
+        pace.reset();
+        let stop = act(&mut Interpreter::new(team.plan.runtime, world, process, seat.pid, pace));
+        world.make_writes();
+        stop
     }
 
     fn take_gift(&mut self) {
@@ -180,7 +183,7 @@ impl<'a, 'p> Worker<'a, 'p> {
         } else {
             self.process.wake(&self.team.plan.runtime.code, &gift);
         }
-        let stop = self.interpreter().settle();
+        let stop = self.interpret(|it| it.settle());
         self.conclude(stop);
         if self.team.holds_daemons_for(self.seat) {
             self.team.finish_line.0.end_closing();
@@ -195,7 +198,7 @@ impl<'a, 'p> Worker<'a, 'p> {
         } else {
             let most = steps_left.min(SPIN_CHECK_STEPS - self.steps % SPIN_CHECK_STEPS);
             self.world.further_steps = most - 1;
-            let stop = self.interpreter().step();
+            let stop = self.interpret(|it| it.step());
             self.steps += most - std::mem::take(&mut self.world.further_steps);
             if self.world.has_news || !matches!(stop, Stop::Paused) {
                 self.conclude(stop);
@@ -222,7 +225,7 @@ impl<'a, 'p> Worker<'a, 'p> {
         }
         let before = team.plan.runtime.code.origin(pc).guarded.then(|| self.process.clone());
         self.world.is_tentative = before.is_some();
-        let stop = self.interpreter().step();
+        let stop = self.interpret(|it| it.step());
         let before = before.filter(|_| matches!(stop, Stop::Unable));
         self.world.is_tentative = false;
         match before {

@@ -19,6 +19,9 @@ use crate::vm::{Chooser, Event, Fault, Kernel, Object, Pid, Process, Update, Wor
 /// About a year. A longer sleep could overflow the clock.
 const MAX_SLEEP_MILLISECONDS: i64 = 1 << 35;
 
+/// How many plain writes are put off at most.
+const MAX_PUT_OFF: usize = 8;
+
 /// What an atomic action has overwritten while its guard may yet be false.
 enum Was<'a> {
     Cell(&'a AtomicU64, u64),
@@ -40,6 +43,9 @@ pub struct RealWorld<'a, 'p> {
     pub own: &'a mut Belongings,
     /// Whether loads and stores are the processor's plain ones.
     is_plain: bool,
+    /// Plain writes are made, in order, only just before whatever the process does next to shared data. A processor
+    /// empties its store buffer sooner than an interpreter comes to the next read, and would never be seen to buffer.
+    put_off: Vec<(&'a AtomicU64, u64)>,
     /// Held while it is in an atomic action.
     guard: Option<MutexGuard<'a, ()>>,
     /// Whether the atomic action may have to be undone.
@@ -67,6 +73,7 @@ impl<'a, 'p> RealWorld<'a, 'p> {
             memory,
             own,
             is_plain: team.plan.runtime.code.settings.memory == settings::Memory::Tso,
+            put_off: Vec::new(),
             guard: None,
             is_tentative: false,
             overwritten: Vec::new(),
@@ -117,6 +124,7 @@ impl<'a, 'p> RealWorld<'a, 'p> {
     }
 
     fn before_primitive(&mut self) -> Option<MutexGuard<'a, ()>> {
+        self.make_writes();
         let is_guarded = self.team.plan.guarded.primitives;
         if is_guarded {
             self.note_change();
@@ -124,14 +132,37 @@ impl<'a, 'p> RealWorld<'a, 'p> {
         self.exclude_actions(is_guarded)
     }
 
+    /// Makes the writes that were put off. Every action but a read or a write begins a step, after a call of this.
+    #[inline(always)]
+    pub fn make_writes(&mut self) {
+        self.put_off.iter().for_each(|&(cell, word)| cell.store(word, Release));
+        self.put_off.clear();
+    }
+
     #[inline(never)]
-    fn load_guarded(&self, cell: &AtomicU64) -> u64 {
+    fn load_plain(&mut self, cell: &AtomicU64) -> u64 {
+        self.make_writes();
+        cell.load(Acquire)
+    }
+
+    #[inline(never)]
+    fn store_plain(&mut self, cell: &'a AtomicU64, word: u64) {
+        if self.put_off.len() == MAX_PUT_OFF {
+            self.make_writes();
+        }
+        self.put_off.push((cell, word));
+    }
+
+    #[inline(never)]
+    fn load_guarded(&mut self, cell: &AtomicU64) -> u64 {
+        self.make_writes();
         let _guard = self.exclude_actions(true);
         cell.load(SeqCst)
     }
 
     #[inline(never)]
     fn store_guarded(&mut self, cell: &'a AtomicU64, new: u64) {
+        self.make_writes();
         let _guard = self.exclude_actions(true);
         self.note_overwrite(cell, cell.swap(new, SeqCst), new);
     }
@@ -164,7 +195,7 @@ impl World for RealWorld<'_, '_> {
     fn load(&mut self, at: Reference) -> Value {
         let word = match self.memory.cell(at) {
             (cell, true) => self.load_guarded(cell),
-            (cell, false) if self.is_plain => cell.load(Acquire),
+            (cell, false) if self.is_plain => self.load_plain(cell),
             (cell, false) => cell.load(SeqCst),
         };
         self.memory.words.unpack(word)
@@ -176,7 +207,7 @@ impl World for RealWorld<'_, '_> {
         self.has_written = true;
         match self.memory.cell(at) {
             (cell, true) => self.store_guarded(cell, word),
-            (cell, false) if self.is_plain => cell.store(word, Release),
+            (cell, false) if self.is_plain => self.store_plain(cell, word),
             (cell, false) => cell.store(word, SeqCst),
         }
     }
