@@ -69,8 +69,7 @@ pub fn opening(runtime: &Runtime) -> Machine<'_> {
 /// Where no process can learn a number, and only the first starts others, renumbering processes throughout a state
 /// changes nothing that it can do. So any grouping would be sound; this one is where it pays.
 fn twins(opening: &Machine<'_>) -> Vec<Vec<Pid>> {
-    let mut state = opening.state.clone();
-    state.normalise(opening.code(), Locals::Live);
+    let state = opening.normal_form();
     let mut groups = indexmap::IndexMap::<_, Vec<Pid>>::new();
     for (pid, process) in state.all_processes().filter(|(pid, _)| (1..=MAX_PROCESSES).contains(&pid.0)) {
         groups.entry(process).or_default().push(pid);

@@ -3,7 +3,7 @@
 use std::hash::BuildHasher;
 
 use crate::vm::primitives::Primitive;
-use crate::vm::{Effects, Locals, Machine, Object, State};
+use crate::vm::{Effects, Machine, Object, State};
 
 /// Work that may still be done. A unit is about one plain step, or copying 64 bytes of a state.
 pub struct Fuel<'a> {
@@ -60,15 +60,8 @@ pub fn weight(state: &State) -> u64 {
     (16 + state.globals.len() + objects.chain(processes).chain(letters).sum::<usize>()) as u64 / 4
 }
 
-/// The state without dead locals and garbage.
-pub fn normal_form(machine: &Machine<'_>) -> State {
-    let mut state = machine.state.clone();
-    state.normalise(machine.code(), Locals::Live);
-    state
-}
-
 /// Equal for equal states. It only suggests where a run repeats itself, and proves nothing.
 pub fn fingerprint(machine: &Machine<'_>, fuel: &mut Fuel<'_>) -> Option<u64> {
     fuel.spend(weight(&machine.state))?;
-    Some(rustc_hash::FxBuildHasher.hash_one(normal_form(machine)))
+    Some(rustc_hash::FxBuildHasher.hash_one(machine.normal_form()))
 }

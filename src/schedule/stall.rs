@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::fuel::{normal_form, step_cost, weight};
+use super::fuel::{step_cost, weight};
 use super::{End, Ending, Fuel};
 use crate::verdict::{Standing, has_terminated};
 use crate::vm::{Actor, Effects, Locals, Machine, Move, Odometer, Outcome, Pid, State};
@@ -81,7 +81,7 @@ pub fn shut_out(machine: &Machine<'_>, mut suspects: Vec<Pid>, fuel: &mut Fuel<'
 pub fn circle(machine: &Machine<'_>, fuel: &mut Fuel<'_>) -> (Vec<Move>, Option<usize>) {
     let (mut machine, mut moves, mut seen) = (machine.clone(), Vec::new(), FxHashMap::default());
     loop {
-        if let Some(earlier) = seen.insert(normal_form(&machine), moves.len()) {
+        if let Some(earlier) = seen.insert(machine.normal_form(), moves.len()) {
             return (moves, Some(earlier));
         }
         let round = take_round(&mut machine, fuel, &mut |step, _, _, _| moves.push(step));
@@ -129,7 +129,7 @@ fn acquit(suspects: &mut Vec<Pid>, after: &Machine<'_>, effects: &Effects) -> Op
 /// Searches each process's steps by themselves. If none changes anything but its own place and locals, their
 /// interleavings hold nothing new, so fifty spinners cost fifty small searches and not one vast one.
 fn spin_apart(machine: &Machine<'_>, movers: &[Actor], suspects: &mut Vec<Pid>, fuel: &mut Fuel<'_>) -> Option<()> {
-    let (start, movers_count) = (normal_form(machine), movers.len() as u64);
+    let (start, movers_count) = (machine.normal_form(), movers.len() as u64);
     let least = (SPIN_STATES * weight(&start)).min(MAX_SPIN_FUEL / movers_count);
     let each = if fuel.left() > 0 { least.max(fuel.left() / 2 / movers_count) } else { 0 };
     movers.iter().try_for_each(|mover| {

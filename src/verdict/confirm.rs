@@ -4,7 +4,7 @@ use super::{Cause, Finals, Phase, PhaseChange, Property, Replay, Scenario, Stand
 use super::{clash, finals_of, has_terminated};
 use crate::bytecode::{ClaimKind, Code};
 use crate::settings::Fairness;
-use crate::vm::{Actor, Effects, Event, Locals, Machine, Pid, Runtime, State};
+use crate::vm::{Actor, Effects, Event, Machine, Pid, Runtime};
 
 /// Whether the scenario replays and violates the property. That a deadlock leaves no way out takes a search to know;
 /// here its processes are only seen to be owed a step.
@@ -98,7 +98,7 @@ impl Lasso {
                 lasso.follow_claim(machine, claim, in_loop)?;
             }
             if in_loop {
-                first_state.get_or_insert_with(|| normal_form(code, &machine.state));
+                first_state.get_or_insert_with(|| machine.normal_form());
                 lasso.moments.push(Moment::of(machine, phase));
             }
             if let Some(step) = scenario.moves.get(at) {
@@ -109,7 +109,7 @@ impl Lasso {
         let state = &replay.machine.state;
         lasso.terminated = has_terminated(code, state);
         lasso.victim_sections = state.process(victim).map(|it| it.role.sections.clone()).unwrap_or_default();
-        (replay.failure.is_none() && first_state? == normal_form(code, state)).then_some(lasso)
+        (replay.failure.is_none() && first_state? == replay.machine.normal_form()).then_some(lasso)
     }
 
     fn follow_claim(&mut self, machine: &mut Machine<'_>, claim: ClaimKind, in_loop: bool) -> Option<()> {
@@ -189,10 +189,4 @@ impl Moment {
     fn of_process(&self, pid: Pid) -> (Standing, bool) {
         self.processes.get(pid.index()).copied().unwrap_or_default()
     }
-}
-
-fn normal_form(code: &Code, state: &State) -> State {
-    let mut state = state.clone();
-    state.normalise(code, Locals::Live);
-    state
 }

@@ -4,8 +4,8 @@ use super::interleaving::{boot, stride};
 use super::journal::Journal;
 use super::limits::MAX_HEAP_CELLS;
 use super::{
-    Actor, Chooser, Effects, Event, Failure, Fault, Object, Odometer, Outcome, Pid, Runtime, State, Status, Store,
-    evaluate, is_held_off, step,
+    Actor, Chooser, Effects, Event, Failure, Fault, Locals, Object, Odometer, Outcome, Pid, Runtime, State, Status,
+    Store, evaluate, is_held_off, step,
 };
 use crate::bytecode::Code;
 use crate::settings::Memory;
@@ -53,6 +53,13 @@ impl<'r> Machine<'r> {
 
     pub fn code(&self) -> &'r Code {
         &self.runtime.code
+    }
+
+    /// The state without dead locals and garbage.
+    pub fn normal_form(&self) -> State {
+        let mut state = self.state.clone();
+        state.normalise(self.code(), Locals::Live);
+        state
     }
 
     /// The name of the process that has, or last had, this place.

@@ -3,7 +3,6 @@
 use std::time::Instant;
 
 use super::{SavedRun, SavedScenario, SavedStep, ScenarioError, statement_of};
-use crate::schedule::fuel::normal_form;
 use crate::schedule::{End, Ending, Fuel, Judge, MoveKind, RunOptions, Runs, Seen, Transcript, dead_end, stall};
 use crate::verdict::{Cause, Finding, Property, PropertySet, Replay, Scenario, Violation, clash};
 use crate::vm::{Actor, Move, Pid, Runtime, Status};
@@ -60,14 +59,14 @@ impl SavedRun {
         transcript.print(&replay.effects.output, None);
         for (at, step) in self.steps.iter().enumerate() {
             if self.loop_start == Some(at) {
-                loop_state = Some(normal_form(&replay.machine));
+                loop_state = Some(replay.machine.normal_form());
             }
             scenario.moves.push(step.take(&mut replay).map_err(|why| misfit(at + 1, why))?);
             transcript.print(&replay.effects.output, None);
             let advances = replay.effects.events.iter().filter(|(_, event)| loop_state.is_some() && event.is_advance());
             advancing.extend(advances.map(|(pid, _)| *pid));
         }
-        if loop_state.is_some_and(|state| replay.failure.is_some() || state != normal_form(&replay.machine)) {
+        if loop_state.is_some_and(|state| replay.failure.is_some() || state != replay.machine.normal_form()) {
             return Err(misfit(
                 self.steps.len(),
                 "the loop does not lead back to the state that it began in".to_owned(),
