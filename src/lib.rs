@@ -25,6 +25,7 @@ mod compile;
 mod diagnostic;
 mod expand;
 mod explore;
+mod growth;
 mod lsp;
 mod program;
 mod report;
@@ -37,7 +38,7 @@ mod verdict;
 mod vm;
 
 pub use analysis::readings::Reading;
-pub use explore::{Exploration, ExploreOptions, Limit, Progress, Reduction};
+pub use explore::{Bound, Exploration, ExploreOptions, Limit, Progress, Reduction};
 pub use program::{CompileOptions, Diagnostics, Message, NoImports, Program, Source, compile};
 pub use schedule::{
     Access, Activity, Adversarial, Candidate, Ending, Halt, MoveKind, Policy, Position, Priority,

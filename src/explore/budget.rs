@@ -20,7 +20,7 @@ const MOST_MEMO_BYTES: u64 = 1 << 30;
 const HUNT_TIME: Duration = Duration::from_millis(300);
 
 pub struct Budget<'o> {
-    options: &'o ExploreOptions,
+    pub options: &'o ExploreOptions,
     started: Instant,
     /// Whether time and the stop flag count.
     interruptible: AtomicBool,

@@ -26,12 +26,14 @@ pub(crate) mod tests;
 mod threads;
 mod thresholds;
 mod trace;
+mod unbounded;
 mod violations;
 
 pub use absences::Absences;
 pub use exploration::{Exploration, Limit, Reduction, Statistics};
 pub use occupancy::Occupancy;
 pub use options::{ExploreOptions, Progress};
+pub use unbounded::Bound;
 
 use crate::schedule::hunt;
 use crate::verdict::{Doubt, MAX_OUTCOMES, Property, PropertySet, Replay, Verdict};
@@ -44,6 +46,11 @@ use thresholds::{STATES_FOR_ACTIVITIES, STATES_FOR_SHORTEST, STATES_FOR_SHORTEST
 use violations::Violations;
 
 pub fn explore(runtime: &Runtime, options: &ExploreOptions) -> Exploration {
+    unbounded::explore(runtime, options)
+}
+
+/// Explores under the bounds and abstractions that the options already have.
+fn explore_restrained(runtime: &Runtime, options: &ExploreOptions) -> Exploration {
     let set = PropertySet::new(runtime, options.check.as_deref());
     let properties: Vec<Property> = set.iter().map(|(property, _)| property).collect();
     let (opening, budget) = (plan::opening(runtime), Budget::new(options));
@@ -86,6 +93,7 @@ pub fn explore(runtime: &Runtime, options: &ExploreOptions) -> Exploration {
     if options.check.is_none()
         && salvages
         && found.cut_short.is_none()
+        && !options.restraints.has_left_out()
         && found.states <= STATES_FOR_ACTIVITIES
     {
         found.activities = occupancy::of_placeholders(runtime, &budget, jobs, found.has_failure);

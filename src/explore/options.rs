@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
+use super::unbounded::Restraints;
 use crate::verdict::Property;
 
 /// About a few seconds' work and a few hundred MiB.
@@ -44,6 +45,8 @@ pub struct ExploreOptions {
     /// Whether a search that is cut short goes on to sampled runs and to the graph of its first
     /// states.
     pub(crate) salvages: bool,
+    /// What the searches do about values that grow. Exploring sets this itself.
+    pub(crate) restraints: Arc<Restraints>,
     /// Tells how much memory the whole process holds, where the system says.
     pub(crate) resident_bytes: fn() -> Option<u64>,
 }
@@ -60,6 +63,7 @@ impl Default for ExploreOptions {
             stop: Arc::default(),
             on_progress: None,
             salvages: true,
+            restraints: Arc::default(),
             resident_bytes: || None,
         }
     }

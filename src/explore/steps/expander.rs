@@ -207,9 +207,9 @@ impl<'s> Expander<'s> {
             state_labels
                 .standings
                 .add(&self.memo.standings[leaf.standings as usize]);
-            state_labels
-                .flags
-                .set(Flags::FAILS, leaf.flags.has(Flags::FAILS));
+            for flag in [Flags::FAILS, Flags::LEFT_OUT] {
+                state_labels.flags.set(flag, leaf.flags.has(flag));
+            }
             self.apply::<N>(&leaf, row.state, out)?;
             for way in &self.memo.ways[leaf.first as usize..][..leaf.ways as usize] {
                 let finishes = way.flags.has(Flags::FINISHES);

@@ -16,6 +16,7 @@ pub use expander::{Expander, Link};
 pub use label::EdgeLabel;
 pub use memo::{BLOCK, BlockRow};
 pub use partial_order::LeftMovers;
+pub use recorder::Recorder;
 pub use space::{Interruption, MAX_PROCESSES, Start, StateSpace};
 pub use state_labels::{Flags, StateLabels};
 pub use stepper::Stepper;

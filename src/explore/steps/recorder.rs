@@ -39,11 +39,30 @@ impl<'a> Recorder<'a> {
         }
     }
 
-    fn part(&mut self, key: PartKey) -> &mut Part {
+    pub fn part(&mut self, key: PartKey) -> &mut Part {
         self.touched.entry(key).or_insert_with(|| {
             self.reads.insert(key);
             self.codec.part_in(key, self.state)
         })
+    }
+
+    /// The parts that the step has read or written so far.
+    pub fn touched_keys(&self) -> Vec<PartKey> {
+        self.touched.keys().copied().collect()
+    }
+
+    /// A part as it was before the step, which then depends on that.
+    pub fn original(&mut self, key: PartKey) -> Part {
+        self.reads.insert(key);
+        self.codec.part_in(key, self.state)
+    }
+
+    /// The numbers of the objects that are not pinned.
+    pub fn loose_objects(&mut self) -> std::ops::Range<u32> {
+        let Part::HeapLength(length) = *self.part(PartKey::HeapLength) else {
+            unreachable!("a key decides its kind of part")
+        };
+        self.codec.blank().pinned..length
     }
 
     fn object(&mut self, object: ObjectId) -> &mut Object {
@@ -175,9 +194,7 @@ impl Store for Recorder<'_> {
     }
 
     fn mutexes(&mut self) -> Vec<ObjectId> {
-        let Part::HeapLength(length) = *self.part(PartKey::HeapLength) else {
-            unreachable!("a key decides its kind of part")
-        };
+        let length = self.loose_objects().end;
         // A pinned object keeps its kind, so only the mutexes among them need be read. The blank
         // state shows one that starts out locked as freed.
         let blank = &self.codec.blank().heap;

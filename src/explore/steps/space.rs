@@ -16,6 +16,7 @@ use crate::explore::Limit;
 use crate::explore::budget::Budget;
 use crate::explore::packed::{Codec, Naming, PartKey};
 use crate::explore::plan::SearchPlan;
+use crate::explore::unbounded::StateView;
 use crate::settings::{Memory, Semaphores, Wakeups};
 use crate::verdict::Scenario;
 use crate::vm::{Actor, Machine, Outcome, Pid, Runtime};
@@ -55,6 +56,7 @@ pub struct StateSpace<'r> {
     pub budget: &'r Budget<'r>,
     pub codec: RwLock<Codec>,
     pub observer: Observer<'r>,
+    pub view: StateView<'r>,
     pub labels: Mutex<IndexSet<EdgeLabel, FxBuildHasher>>,
     /// The codec's epoch, for reading without its lock.
     epoch: AtomicU32,
@@ -87,6 +89,7 @@ impl<'r> StateSpace<'r> {
             budget,
             codec: RwLock::new(Codec::new(&first, naming)),
             observer: Observer::new(&runtime.code, &plan.symmetry),
+            view: StateView::new(runtime, &budget.options.restraints, &first),
             labels: Mutex::default(),
             epoch: AtomicU32::new(0),
             words: AtomicUsize::new(1),

@@ -26,6 +26,8 @@ impl Flags {
     pub const OPEN: Flags = Flags(256);
     /// A step from here may pass a mark while another process is inside.
     pub const INTRUDES: Flags = Flags(512);
+    /// A step from here passes a bound, so it has no edge although it is possible.
+    pub const LEFT_OUT: Flags = Flags(1024);
     /// What a search must look into.
     pub const NOTABLE: Flags = Flags(
         Flags::FAILS.0
@@ -75,6 +77,7 @@ impl StateLabels {
     /// Whether a run can fail here, or its next steps are not known.
     #[inline(always)]
     pub fn may_stop(&self) -> bool {
-        self.flags.has(Flags::STOPS) || self.flags.has(Flags::OPEN)
+        self.flags
+            .has(Flags(Flags::STOPS.0 | Flags::OPEN.0 | Flags::LEFT_OUT.0))
     }
 }

@@ -45,6 +45,8 @@ pub struct Answer {
     /// The actor is able to move, interrupts aside; or the condition is true.
     pub yes: bool,
     pub fails: bool,
+    /// Some way passes a bound, and is not among the ways.
+    pub left_out: bool,
     /// The first way in which the step fails.
     pub failing: Option<Move>,
     pub held_off: bool,
@@ -159,7 +161,9 @@ impl Stepper<'_> {
             };
             if !answer.held_off && outcome != Outcome::Unable {
                 self.observe(store, &effects, &outcome)?;
-                if outcome == Outcome::Moved {
+                if outcome == Outcome::Moved && self.0.view.leaves_out(store) {
+                    answer.left_out = true;
+                } else if outcome == Outcome::Moved {
                     answer
                         .passes
                         .extend(passed_marks(&effects).map(|(_, passer)| (taken.clone(), passer)));
@@ -217,16 +221,14 @@ impl Stepper<'_> {
         let space = self.0;
         label.add(effects);
         let observed = label.step.entered;
-        space.note_taken(space.plan.left_movers.run(
-            space.runtime,
-            store,
-            going,
-            &mut label,
-            &mut moves,
-        ));
+        if space.view.allows_reordering() {
+            let left_movers = space.plan.left_movers;
+            space.note_taken(left_movers.run(space.runtime, store, going, &mut label, &mut moves));
+        }
         space
             .observer
             .note_entries(store, label.step.entered & !observed);
+        space.view.normalise(store);
         Way {
             changes: store.take_changes(&space.runtime.code, space.plan.locals),
             label,

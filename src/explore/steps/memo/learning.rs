@@ -150,6 +150,7 @@ fn leaf_for(space: &StateSpace<'_>, answer: &Answer) -> Leaf {
     let mut leaf = Leaf::default();
     leaf.flags.set(Flags::YES, answer.yes);
     leaf.flags.set(Flags::FAILS, answer.fails);
+    leaf.flags.set(Flags::LEFT_OUT, answer.left_out);
     leaf.flags.set(Flags::PASSES, !answer.passes.is_empty());
     let sections = &space.runtime.code.sections;
     let bit_of = |section: u32| {
