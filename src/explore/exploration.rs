@@ -90,6 +90,8 @@ pub enum Reduction {
     LocalSteps,
     /// An up on a semaphore is taken at once.
     EarlyUps,
+    /// A send, a receive or another step that no other process competes for is taken at once.
+    Messages,
     /// The processes of each of these groups, by name, are interchangeable.
     Symmetry(Vec<Vec<String>>),
 }

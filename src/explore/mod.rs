@@ -156,11 +156,12 @@ fn settle_deadlock(task: Task<'_>, result: &mut SearchPass) {
 }
 
 fn took_left_movers(result: &SearchPass) -> bool {
-    result
-        .exploration
-        .reductions
-        .iter()
-        .any(|it| matches!(it, Reduction::LocalSteps | Reduction::EarlyUps))
+    result.exploration.reductions.iter().any(|it| {
+        matches!(
+            it,
+            Reduction::LocalSteps | Reduction::EarlyUps | Reduction::Messages
+        )
+    })
 }
 
 /// Looks in sampled runs for what a search that was cut short missed, and for the two endings of a

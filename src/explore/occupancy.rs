@@ -66,6 +66,7 @@ pub fn of_placeholders(
                 return tally(runtime.code.placeholders.len(), &inside, &competing);
             }
             Err(Interruption::LooseObjects) => plan.symmetry.clear(),
+            Err(Interruption::Revised) => {}
             Err(_) => return Vec::new(),
         }
     }

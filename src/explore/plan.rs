@@ -1,8 +1,8 @@
 //! Which reductions keep the properties that were asked for, and whether those need the whole
 //! graph.
 
-use super::steps::{LeftMovers, MAX_PROCESSES};
-use crate::settings::Cpus;
+use super::steps::{Assumptions, LeftMovers, MAX_PROCESSES, passes_messages};
+use crate::settings::{Cpus, Fairness};
 use crate::verdict::{Property, PropertySet};
 use crate::vm::{Locals, Machine, Outcome, Pid, Runtime};
 
@@ -13,6 +13,7 @@ const MAX_OPENING_STEPS: usize = 2_000;
 pub struct SearchPlan {
     pub locals: Locals,
     pub left_movers: LeftMovers,
+    pub assumptions: Assumptions,
     /// The groups of interchangeable processes.
     pub symmetry: Vec<Vec<Pid>>,
     pub builds_graph: bool,
@@ -33,6 +34,7 @@ impl SearchPlan {
         let plain = SearchPlan {
             locals: Locals::Named,
             left_movers: LeftMovers::default(),
+            assumptions: Assumptions::default(),
             symmetry: Vec::new(),
             builds_graph,
         };
@@ -54,6 +56,10 @@ impl SearchPlan {
                 && runtime.code.claims.is_empty(),
             rests: may_reorder && !builds_graph,
             ups: may_reorder && !builds_graph && !features.exits,
+            messages: may_reorder
+                && !properties.contains(Property::BoundedWaiting)
+                && !(builds_graph && settings.fairness == Fairness::None)
+                && passes_messages(&runtime.code),
         };
         let anonymous =
             !features.process_numbers && !features.nested_branches && !has_one_processor;
@@ -65,6 +71,7 @@ impl SearchPlan {
         SearchPlan {
             locals: Locals::Live,
             left_movers,
+            assumptions: Assumptions::new(properties.iter().all(|it| it.0 == Property::Assertions)),
             symmetry,
             builds_graph,
         }

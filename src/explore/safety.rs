@@ -53,6 +53,11 @@ pub fn trace(
             break Err(halt);
         }
     };
+    if halted == Err(Interruption::Revised) {
+        drop(search);
+        drop(space);
+        return trace(runtime, plan, budget, wanted, max_states, violations);
+    }
     let mut tracer = Tracer::new(&search);
     for &property in wanted {
         let violation = match (property, &race[..]) {

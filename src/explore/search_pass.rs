@@ -9,7 +9,7 @@ use super::plan::SearchPlan;
 use super::properties::GraphChecker;
 use super::search::Search;
 use super::statistics::{census, growing, largest_parts};
-use super::steps::{Interruption, StateSpace};
+use super::steps::{Interruption, Sharing, StateSpace};
 use super::thresholds::{
     PARTIAL_GRAPH_STATES, STATES_BEFORE_STOPPING_EARLY, STATES_FOR_STUCK_OUTPUTS,
 };
@@ -51,6 +51,10 @@ pub fn run_pass(task: Task<'_>) -> Option<SearchPass> {
     match result.run(task, &space) {
         Ok(()) => {}
         Err(Interruption::LooseObjects) => return None,
+        Err(Interruption::Revised) => {
+            drop(space);
+            return run_pass(task);
+        }
         Err(Interruption::Cut(limit)) => {
             result.exploration.cut_short = result.exploration.cut_short.or(Some(limit))
         }
@@ -58,7 +62,10 @@ pub fn run_pass(task: Task<'_>) -> Option<SearchPass> {
             unreachable!("a search grows its own table, and later passes meet nothing new")
         }
     }
-    let (local_steps, ups) = space.taken();
+    let ((local_steps, ups), sharing) = (space.taken(), space.sharing.as_ref());
+    if sharing.is_some_and(Sharing::hastened_a_failure) {
+        result.exploration.absences = None;
+    }
     let name_all = |group: &Vec<Pid>| {
         group
             .iter()
@@ -70,6 +77,9 @@ pub fn run_pass(task: Task<'_>) -> Option<SearchPass> {
     let reductions = [
         local_steps.then_some(Reduction::LocalSteps),
         ups.then_some(Reduction::EarlyUps),
+        sharing
+            .is_some_and(Sharing::took_movers)
+            .then_some(Reduction::Messages),
         symmetry,
     ];
     result.exploration.reductions = reductions.into_iter().flatten().collect();

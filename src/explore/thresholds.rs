@@ -38,6 +38,11 @@ pub const VICTIMS_AT_ONCE: usize = scaled(8, 2);
 
 /// The most left movers that one process takes in one edge, since local work may go on for ever.
 pub const MAX_LEFT_MOVERS: usize = scaled(32, 3);
+/// The most ways into which the choices of left movers may fork one edge.
+pub const MAX_FORKS: u64 = scaled(64, 4) as u64;
+/// The seeded runs that look for shared channels and variables before a search, and their length.
+pub const SCOUTING_RUNS: u64 = scaled(4, 1) as u64;
+pub const SCOUTING_STEPS: u64 = scaled(500, 4) as u64;
 /// The least that one thread's remembered steps may take before they are forgotten.
 pub const LEAST_MEMO_BYTES: u64 = scaled(32 << 20, 4 << 10) as u64;
 /// The bits that a decision tree's first test may take at once: the process's own state, where one

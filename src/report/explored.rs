@@ -181,6 +181,7 @@ pub(super) fn reduction_words(reduction: &Reduction) -> String {
     match reduction {
         Reduction::LocalSteps => "steps that touch nothing shared are taken at once".to_owned(),
         Reduction::EarlyUps => "an up on a semaphore is taken at once".to_owned(),
+        Reduction::Messages => "messages that nobody competes for are passed at once".to_owned(),
         Reduction::Symmetry(groups) => Vec::from_iter(
             groups
                 .iter()

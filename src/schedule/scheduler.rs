@@ -106,7 +106,9 @@ impl Access {
                 Event::Wrote(at, _) | Event::Buffered(at, _) | Event::Drained(at, _) => {
                     access = Access::Write(cell(at))
                 }
-                Event::Used(object) => access = Access::Write(whole(object)),
+                Event::Used(object) | Event::Sent(object) | Event::Received(object) => {
+                    access = Access::Write(whole(object))
+                }
                 Event::Down(object) | Event::Entered(object) => {
                     return Access::Acquire(whole(object));
                 }

@@ -183,7 +183,10 @@ impl<W: World> Interpreter<'_, W> {
                 shape,
             };
             match self.code.shapes.get(shape) {
-                Shape::Scalar(_) => text.push_str(&self.code.spell(self.peek(element)?)),
+                Shape::Scalar(_) => {
+                    self.note_access(|| Event::Peeked(element));
+                    text.push_str(&self.code.spell(self.peek(element)?))
+                }
                 _ => self.write_out(Value::Ref(element), text)?,
             }
         }

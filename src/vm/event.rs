@@ -15,6 +15,23 @@ pub enum Event {
     UsedOwn,
     /// It used a container, asked whether something is empty, or freed it.
     Used(ObjectId),
+    /// It looked at a cell of an array that it printed.
+    Peeked(Reference),
+    /// It sent a message on this channel.
+    Sent(ObjectId),
+    /// It received from this channel, or joined its queue.
+    Received(ObjectId),
+    /// It sent a message to a process. `is_race` when that one waited for anyone's.
+    Mailed {
+        mailbox: Pid,
+        is_race: bool,
+    },
+    /// It received from its mailbox, or began to wait there. `is_race` when anyone's message will
+    /// do.
+    Collected {
+        mailbox: Pid,
+        is_race: bool,
+    },
     /// A down on a semaphore or mutex; it may have joined the queue.
     Down(ObjectId),
     /// It tried to take a semaphore or a lock without waiting, and could not.
@@ -38,7 +55,7 @@ pub enum Event {
         target: Pid,
         lost: bool,
     },
-    /// Any other operation that other processes can notice: a message, input, a fence, interrupts,
+    /// Any other operation that other processes can notice: a rendezvous, input, a fence, interrupts,
     /// a join.
     Synchronised,
     Woke(Pid),
@@ -108,12 +125,18 @@ impl Effects {
         self.work = 0;
     }
 
+    /// Whether the step made so many accesses that some may not be listed.
+    pub fn may_lack_accesses(&self) -> bool {
+        self.events.len() >= MAX_ACCESSES_KEPT
+    }
+
     #[inline]
     pub fn note(&mut self, process: Pid, event: Event) {
         let is_access = matches!(
             event,
             Event::Read(..)
                 | Event::Wrote(..)
+                | Event::Peeked(_)
                 | Event::UsedOwn
                 | Event::Used(_)
                 | Event::Chose(_)

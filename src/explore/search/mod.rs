@@ -11,7 +11,7 @@ use parking_lot::Mutex;
 
 use super::Limit;
 use super::packed::{StateTable, by_width, widen};
-use super::steps::{Expander, Interruption, Start, StateSpace};
+use super::steps::{Expander, Interruption, Sharing, Start, StateSpace};
 use super::threads::on_threads;
 use super::thresholds::SEARCH_CHUNK;
 use crate::verdict::{Property, Scenario};
@@ -290,6 +290,9 @@ impl<'s> Search<'s> {
             if budget.memory.values() > most_bytes {
                 return Err(Limit::Values(most_bytes).into());
             }
+        }
+        if self.space.sharing.as_ref().is_some_and(Sharing::revise) {
+            return Err(Interruption::Revised);
         }
         budget
             .memory

@@ -8,7 +8,7 @@ use parking_lot::{Mutex, RwLock};
 use rustc_hash::FxBuildHasher;
 
 use super::observer::Observer;
-use super::partial_order::MoversTaken;
+use super::partial_order::{MoversTaken, Picks, Sharing};
 use super::recorder::{Changes, Recorder};
 use super::stepper::MAX_WAYS;
 use super::{EdgeLabel, Expander, Stepper};
@@ -33,6 +33,9 @@ pub enum Interruption {
     Full,
     /// The program makes objects as it runs, so the search must start again without symmetry.
     LooseObjects,
+    /// Something that was assumed not to be shared is, so the search must start again. Its plan
+    /// now knows that.
+    Revised,
     Cut(Limit),
 }
 
@@ -57,6 +60,8 @@ pub struct StateSpace<'r> {
     pub codec: RwLock<Codec>,
     pub observer: Observer<'r>,
     pub view: StateView<'r>,
+    /// None unless the steps of a program that passes messages are taken as left movers.
+    pub sharing: Option<Sharing>,
     pub labels: Mutex<IndexSet<EdgeLabel, FxBuildHasher>>,
     /// The codec's epoch, for reading without its lock.
     epoch: AtomicU32,
@@ -83,13 +88,16 @@ impl<'r> StateSpace<'r> {
             .next()
             .map(|start| start.machine.state)
             .unwrap_or_default();
+        let view = StateView::new(runtime, &budget.options.restraints, &first);
+        let sharing = (view.allows_reordering()).then(|| Sharing::new(runtime, plan, &first));
         StateSpace {
             runtime,
             plan,
             budget,
             codec: RwLock::new(Codec::new(&first, naming)),
             observer: Observer::new(&runtime.code, &plan.symmetry),
-            view: StateView::new(runtime, &budget.options.restraints, &first),
+            view,
+            sharing: sharing.flatten(),
             labels: Mutex::default(),
             epoch: AtomicU32::new(0),
             words: AtomicUsize::new(1),
@@ -252,6 +260,7 @@ impl<'r> StateSpace<'r> {
                     (EdgeLabel::of(None, false), Vec::new()),
                     &start.effects,
                     going,
+                    &mut Picks::new(None),
                 );
                 let mut state = self.apply(&booted, way.changes)?;
                 expander.order_heap(&mut state)?;

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use super::partial_order::left_going;
+use super::partial_order::{Chain, Picks, left_going};
 use super::recorder::{Changes, Recorder};
 use super::{EdgeLabel, Interruption, MAX_PROCESSES, StateSpace};
 use crate::explore::Limit;
@@ -141,6 +141,8 @@ impl Stepper<'_> {
         let Some(process) = store.process(actor.pid()) else {
             return Ok(());
         };
+        let sharing = self.0.sharing.as_ref();
+        let is_alone = sharing.is_some_and(|it| it.is_alone(actor.pid(), process));
         if let Actor::Process(_) = actor {
             (answer.standing, answer.inside) =
                 (Standing::of(code, process), process.inside(code).collect());
@@ -150,14 +152,15 @@ impl Stepper<'_> {
         let (mut odometer, mut effects) = (Odometer::default(), Effects::default());
         for tries in 0.. {
             effects.clear();
-            let outcome = step(runtime, store, actor, &mut odometer, &mut effects);
-            if tries > MAX_WAYS || odometer.widest() > MAX_WAYS {
-                return Err(Interruption::Cut(Limit::Choices(MAX_WAYS)));
+            let mut picks = Picks::new(Some(&mut odometer));
+            let outcome = step(runtime, store, actor, &mut picks, &mut effects);
+            if let Some(sharing) = sharing {
+                sharing.note(store, (actor.pid(), is_alone), &effects, &outcome);
             }
             answer.yes |= outcome != Outcome::Unable;
             let taken = Move {
                 actor,
-                choices: odometer.choices(),
+                choices: picks.take(),
             };
             if !answer.held_off && outcome != Outcome::Unable {
                 self.observe(store, &effects, &outcome)?;
@@ -169,12 +172,15 @@ impl Stepper<'_> {
                         .extend(passed_marks(&effects).map(|(_, passer)| (taken.clone(), passer)));
                     let going = left_going(store, actor, &effects);
                     let label = EdgeLabel::of(Some(actor), answer.standing.competes);
-                    answer
-                        .ways
-                        .push(self.complete(store, (label, vec![taken]), &effects, going));
+                    let edge = (label, vec![taken]);
+                    let way = self.complete(store, edge, &effects, going, &mut picks);
+                    answer.ways.push(way);
                 } else {
                     (answer.fails, answer.failing) = (true, answer.failing.take().or(Some(taken)));
                 }
+            }
+            if tries > MAX_WAYS || odometer.widest() > MAX_WAYS {
+                return Err(Interruption::Cut(Limit::Choices(MAX_WAYS)));
             }
             store.touched.clear();
             if !odometer.advance() {
@@ -217,13 +223,14 @@ impl Stepper<'_> {
         (mut label, mut moves): (EdgeLabel, Vec<Move>),
         effects: &Effects,
         going: VecDeque<Pid>,
+        picks: &mut Picks<'_>,
     ) -> Way {
         let space = self.0;
         label.add(effects);
         let observed = label.step.entered;
         if space.view.allows_reordering() {
-            let left_movers = space.plan.left_movers;
-            space.note_taken(left_movers.run(space.runtime, store, going, &mut label, &mut moves));
+            let chain = Chain::new(space, store, picks);
+            space.note_taken(chain.run(effects, going, &mut label, &mut moves));
         }
         space
             .observer

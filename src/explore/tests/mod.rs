@@ -1,11 +1,13 @@
 //! Holds the explorer to a plain reference, and to laws that need no reference, on random programs.
 //!
-//! `CONCVM_PROGRAMS=20000` tries more programs, and `CONCVM_FIRST_SEED` others. The
+//! `CONCVM_PROGRAMS=20000` tries more programs, and `CONCVM_FIRST_SEED` others. Every third
+//! passes messages, so `CONCVM_FIRST_SEED=2 CONCVM_SEED_STEP=3` tries only those. The
 //! [thresholds](super::thresholds) are scaled down here, so these small programs take the paths
 //! that large ones do.
 
 mod agreement;
 mod laws;
+mod networks;
 mod pieces;
 pub(crate) mod programs;
 mod reference;
@@ -41,9 +43,8 @@ fn check_programs(
         0,
         Counts::new(),
     );
-    let mut seeds = from_environment("CONCVM_FIRST_SEED", 0)..;
+    let mut seed = from_environment("CONCVM_FIRST_SEED", 0);
     while checked < wanted {
-        let seed = seeds.next().unwrap();
         let text = programs::random_program(seed);
         let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| {
             check(seed, &compiled(&text), &mut counts)
@@ -53,11 +54,9 @@ fn check_programs(
                 .unwrap_or_else(|_| panic!("with seed {seed}:\n{text}"))
                 .is_some(),
         );
+        seed += from_environment("CONCVM_SEED_STEP", 1);
     }
-    println!(
-        "{checked} programs, up to seed {}: {counts:#?}",
-        seeds.start
-    );
+    println!("{checked} programs, up to seed {seed}: {counts:#?}");
     counts
 }
 

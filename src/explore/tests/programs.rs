@@ -5,9 +5,9 @@ use rand_chacha::rand_core::{Rng, SeedableRng};
 
 use super::pieces::{CLAIMS, DECLARATIONS, EXTRAS, OPTIONS, PROTOCOLS, RENDEZVOUS, THEMES};
 
-struct Writer {
+pub(super) struct Writer {
     random: ChaCha8Rng,
-    statements: Vec<&'static str>,
+    pub statements: Vec<&'static str>,
     /// Whether the statements that are drawn for it are in fact moved into functions, and those
     /// functions.
     moves_statements: bool,
@@ -16,19 +16,19 @@ struct Writer {
 }
 
 impl Writer {
-    fn below(&mut self, count: usize) -> usize {
+    pub fn below(&mut self, count: usize) -> usize {
         self.random.next_u32() as usize % count
     }
 
-    fn chance(&mut self, percent: u32) -> bool {
+    pub fn chance(&mut self, percent: u32) -> bool {
         self.below(100) < percent as usize
     }
 
-    fn pick<T: Copy>(&mut self, items: &[T]) -> T {
+    pub fn pick<T: Copy>(&mut self, items: &[T]) -> T {
         items[self.below(items.len())]
     }
 
-    fn statements(&mut self, least: usize, most: usize) -> String {
+    pub fn statements(&mut self, least: usize, most: usize) -> String {
         let count = least + self.below(most - least + 1);
         (0..count).map(|_| self.statement() + "\n").collect()
     }
@@ -52,7 +52,7 @@ impl Writer {
     }
 
     /// The statement, or a call of a new function that holds it.
-    fn maybe_moved(&mut self, statement: &str) -> String {
+    pub fn maybe_moved(&mut self, statement: &str) -> String {
         // A call can be a step where a start is none, and so change which branch gets which number.
         let shows_numbers = statement.starts_with("cobegin")
             && self.statements.iter().any(|it| it.contains("getpid"));
@@ -75,6 +75,25 @@ impl Writer {
             statement.replace('I', "me")
         ));
         format!("{name}(k, I);")
+    }
+
+    fn options(&mut self) -> String {
+        let mut text = String::new();
+        for (percent, name, values) in OPTIONS {
+            if self.chance(*percent) {
+                text += &format!("option {name} {}\n", self.pick(values));
+            }
+        }
+        text
+    }
+
+    /// The code, after the functions that its statements were moved into.
+    fn with_functions(&self, code: &str) -> String {
+        let is_called = |function: &&String| {
+            let name = function[5..].split_inclusive('(').next();
+            name.is_some_and(|it| code.contains(it))
+        };
+        String::from_iter(self.functions.iter().filter(is_called).map(String::as_str)) + code
     }
 
     fn body(&mut self, protocol: Option<(&str, &str)>, loops: bool) -> String {
@@ -158,6 +177,10 @@ fn write(seed: u64, moves_statements: bool) -> String {
         functions,
         written: 0,
     };
+    if seed % 3 == 2 {
+        let (options, (declarations, code)) = (writer.options(), writer.network());
+        return options + &declarations + &writer.with_functions(&code);
+    }
     for _ in 0..1 + writer.below(3) {
         let theme = writer.pick(THEMES);
         writer.statements.extend(theme);
@@ -167,12 +190,7 @@ fn write(seed: u64, moves_statements: bool) -> String {
         writer.statements.truncate(4);
         writer.statements.extend(RENDEZVOUS);
     }
-    let mut text = String::new();
-    for (percent, name, values) in OPTIONS {
-        if writer.chance(*percent) {
-            text += &format!("option {name} {}\n", writer.pick(values));
-        }
-    }
+    let text = writer.options();
     let claim = if writer.chance(30) {
         format!("{}\n", writer.pick(CLAIMS))
     } else {
@@ -214,19 +232,7 @@ fn write(seed: u64, moves_statements: bool) -> String {
         let third = naming(&third, "Ally[0]", "Ally[*]");
         code += &format!("{daemon}process Third {{\n{}}}\n", third.replace('I', "0"));
     }
-    let is_called = |function: &&String| {
-        function[5..]
-            .split_inclusive('(')
-            .next()
-            .is_some_and(|it| code.contains(it))
-    };
-    let code = String::from_iter(
-        writer
-            .functions
-            .iter()
-            .filter(is_called)
-            .map(String::as_str),
-    ) + &code;
+    let code = writer.with_functions(&code);
     let extras = EXTRAS
         .iter()
         .filter(|(mention, _)| code.contains(mention))

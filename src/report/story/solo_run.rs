@@ -61,7 +61,12 @@ pub fn obstacle(machine: &Machine<'_>, pid: Pid) -> Obstacle {
                 Event::Read(at, _) if at.home.object().is_none_or(|it| it.0 < objects) => {
                     Some(Subject::Cell(at.into()))
                 }
-                Event::Used(object) | Event::Refused(object) if object.0 < objects => {
+                Event::Used(object)
+                | Event::Sent(object)
+                | Event::Received(object)
+                | Event::Refused(object)
+                    if object.0 < objects =>
+                {
                     Some(Subject::Primitive(object))
                 }
                 _ => None,
@@ -96,7 +101,6 @@ pub fn signals(machine: &Machine<'_>, history: &History, pid: Pid) -> IndexSet<S
             take_lock_again(&mut machine, pid, &mut effects);
             leave_loop(&mut machine, pid);
         }
-        let sends = is_at_send(&machine, pid);
         let outcome = step(&mut machine, pid, &mut effects);
         match (outcome, refused_semaphore(&effects)) {
             (Outcome::Moved, _) => {}
@@ -127,7 +131,7 @@ pub fn signals(machine: &Machine<'_>, history: &History, pid: Pid) -> IndexSet<S
                 Event::Signalled { condition, .. } => {
                     signals.insert(SignalTarget::Object(condition));
                 }
-                Event::Used(channel) if sends => {
+                Event::Sent(channel) => {
                     signals.insert(SignalTarget::Object(channel));
                 }
                 Event::Wakeup { target: other, .. } | Event::Woke(other) => {
@@ -183,24 +187,6 @@ fn leave_loop(machine: &mut Machine<'_>, pid: Pid) {
     if let Some(turn) = (process.pc..code.function_at(process.pc).code.end).find(ends_loop) {
         process.pc = turn + 1;
     }
-}
-
-/// Whether a process's present statement sends on a channel.
-fn is_at_send(machine: &Machine<'_>, pid: Pid) -> bool {
-    let (code, Some(process)) = (machine.code(), machine.state.process(pid)) else {
-        return false;
-    };
-    let rest = (process.pc..code.function_at(process.pc).code.end)
-        .take_while(|&pc| code.origin(pc).site == code.origin(process.pc).site);
-    rest.map(|pc| code.instructions[pc as usize]).any(|it| {
-        matches!(
-            it,
-            Instruction::Builtin {
-                op: Builtin::Send,
-                ..
-            }
-        )
-    })
 }
 
 /// Takes a blocked process out of its queue, and hands it what it waited for.

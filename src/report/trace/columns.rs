@@ -137,6 +137,8 @@ impl Columns {
                     .extend([Subject::Cell(at.into()), Subject::StoreBuffer(whose)]);
             }
             Event::Used(object)
+            | Event::Sent(object)
+            | Event::Received(object)
             | Event::Refused(object)
             | Event::Down(object)
             | Event::Up {

@@ -28,11 +28,12 @@ impl<W: World> Interpreter<'_, W> {
     fn with_channel<R>(
         &mut self,
         value: Value,
+        event: fn(ObjectId) -> Event,
         act: impl FnOnce(&mut ChannelState) -> Result<R, Fault>,
     ) -> Flow<(R, ObjectId)> {
         self.synchronise()?;
         let object = self.primitive(value, "a channel")?;
-        self.note(Event::Used(object));
+        self.note(event(object));
         let result = self
             .world
             .with_primitive(object, |primitive, _| match primitive {
@@ -43,7 +44,7 @@ impl<W: World> Interpreter<'_, W> {
     }
 
     pub(in crate::vm) fn send(&mut self, channel: Value, message: Vec<Value>) -> Flow<()> {
-        let (delivery, _) = self.with_channel(channel, |channel| {
+        let (delivery, _) = self.with_channel(channel, Event::Sent, |channel| {
             message
                 .iter()
                 .try_for_each(|&field| shareable(field).map(drop))?;
@@ -63,7 +64,7 @@ impl<W: World> Interpreter<'_, W> {
 
     pub(in crate::vm) fn receive(&mut self, channel: Value, to: Dests) -> Flow<()> {
         let me = self.pid;
-        let (message, object) = self.with_channel(channel, |channel| {
+        let (message, object) = self.with_channel(channel, Event::Received, |channel| {
             let message = channel.messages.pop_front();
             channel
                 .receivers

@@ -160,11 +160,14 @@ impl<W: World> Interpreter<'_, W> {
                 synchronous,
             },
         );
-        self.note(Event::Synchronised);
-        if self
-            .world
-            .with_port(receiver, |port, _| port.post(letter))?
-        {
+        let (is_race, posted) = self.world.with_port(receiver, |port, _| {
+            (port.receiving == Some(None), port.post(letter))
+        });
+        self.note(Event::Mailed {
+            mailbox: receiver,
+            is_race,
+        });
+        if posted? {
             self.wake(receiver, vec![message]);
         } else if synchronous {
             return Err(self.block(Wait::Delivery(receiver)));
@@ -175,7 +178,10 @@ impl<W: World> Interpreter<'_, W> {
     pub(in crate::vm) fn receive_from(&mut self, whom: Option<Value>) -> Flow<Value> {
         self.synchronise()?;
         let from = whom.map(|number| self.numbered(number)).transpose()?;
-        self.note(Event::Synchronised);
+        self.note(Event::Collected {
+            mailbox: self.pid,
+            is_race: from.is_none(),
+        });
         let Some(letter) = self
             .world
             .with_port(self.pid, |port, chooser| port.collect(from, chooser))

@@ -15,17 +15,25 @@
 //! No process is ignored either, which other reductions need a cycle proviso for. An edge takes a
 //! bounded number of left movers, and every enabled step is then tried from the state that it
 //! reaches.
+//!
+//! [`messages`] adds the movers of programs that pass messages, with their own argument.
+
+mod chain;
+mod ledger;
+mod messages;
+mod sharing;
+mod solitude;
 
 use std::collections::VecDeque;
 
-use super::EdgeLabel;
+pub use chain::{Chain, Picks};
+pub use messages::passes_messages;
+pub use sharing::{Assumptions, Sharing};
+
 use super::recorder::Recorder;
-use crate::bytecode::{Builtin, Instruction};
-use crate::explore::thresholds::MAX_LEFT_MOVERS;
-use crate::verdict::{Delay, Standing};
-use crate::vm::{
-    Actor, Effects, Event, Move, Odometer, Outcome, Pid, Runtime, Status, Store, step,
-};
+use crate::bytecode::{Builtin, Code, Instruction};
+use crate::vm::{Actor, Effects, Event, Outcome, Pid, Process, Status, Store};
+use messages::MessageRules;
 
 /// Which steps count as left movers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -41,6 +49,9 @@ pub struct LeftMovers {
     pub rests: bool,
     /// Ups on semaphores. That changes which runs are fair.
     pub ups: bool,
+    /// Sends, receives and the other steps of [`messages`]. That changes when a process starts to
+    /// wait, and hides the runs in which one never moves.
+    pub messages: bool,
 }
 
 /// Which kinds of left mover a search has in fact met.
@@ -76,130 +87,57 @@ impl LeftMovers {
             _ => false,
         }
     }
+}
 
-    /// Takes such steps for these processes, and for those that they wake, and adds them to the
-    /// label and the moves.
-    pub fn run(
-        self,
-        runtime: &Runtime,
-        store: &mut Recorder<'_>,
-        mut processes: VecDeque<Pid>,
-        label: &mut EdgeLabel,
-        moves: &mut Vec<Move>,
-    ) -> MoversTaken {
-        let (mut taken, mut effects) = (MoversTaken::default(), Effects::default());
-        let mut steps_left = MAX_LEFT_MOVERS * processes.len();
-        while let Some(pid) = processes.pop_front() {
-            let mut laps = 0;
-            for _ in 0..MAX_LEFT_MOVERS.min(steps_left) {
-                let Some(standing) = self.try_step(runtime, store, pid, &mut effects) else {
-                    break;
-                };
-                steps_left -= 1;
-                if let delay @ (Delay::BeforeMark | Delay::Elsewhere) = standing.delay(true) {
-                    label.change_phase(pid, |change| change.then_delayed(delay));
-                }
-                label.add(&effects);
-                moves.push(Move {
-                    actor: Actor::Process(pid),
-                    choices: Vec::new(),
-                });
-                let is_up = effects
-                    .events
-                    .iter()
-                    .any(|(_, event)| matches!(event, Event::Up { .. }));
-                *(if is_up {
-                    &mut taken.ups
-                } else {
-                    &mut taken.local_steps
-                }) = true;
-                processes.extend(set_going(&effects));
-                laps += effects
-                    .events
-                    .iter()
-                    .filter(|&it| *it == (pid, Event::EndlessTurn))
-                    .count();
-                if laps > 1 {
-                    break;
-                }
-            }
-        }
-        taken
-    }
+/// The rules for the next step of one process.
+#[derive(Clone, Copy)]
+struct MoverRules<'a> {
+    kinds: LeftMovers,
+    messages: Option<MessageRules<'a>>,
+}
 
-    /// Takes a process's next step if it qualifies, and gives its standing before.
-    fn try_step(
-        self,
-        runtime: &Runtime,
-        store: &mut Recorder<'_>,
-        pid: Pid,
-        effects: &mut Effects,
-    ) -> Option<Standing> {
-        let code = &runtime.code;
-        let process = store
-            .process(pid)
-            .as_deref()
-            .filter(|it| it.status == Status::Running && it.atomic_depth == 0)?;
+impl<'a> MoverRules<'a> {
+    fn new(mut kinds: LeftMovers, messages: Option<MessageRules<'a>>, is_daemon: bool) -> Self {
         // A run has its outcome wherever its daemons then stand, so what they do to shared values
         // cannot be hurried.
-        let rules = if process.role.daemon {
-            LeftMovers {
-                own_variables: false,
-                ups: false,
-                ..self
-            }
-        } else {
-            self
-        };
-        let standing = rules
+        if is_daemon {
+            (kinds.own_variables, kinds.ups) = (false, false);
+        }
+        MoverRules { kinds, messages }
+    }
+
+    fn is_worth_trying(self, code: &Code, process: &Process) -> bool {
+        self.kinds
             .is_worth_trying(code.instructions[process.pc as usize])
-            .then(|| Standing::of(code, process))?;
-        let (touched, reads) = (store.touched.clone(), store.reads.len());
-        effects.clear();
-        let outcome = step(
-            runtime,
-            store,
-            Actor::Process(pid),
-            &mut Odometer::default(),
-            effects,
-        );
-        let goes_on = store
-            .process(pid)
-            .as_ref()
-            .is_some_and(|process| process.status == Status::Running);
-        if outcome == Outcome::Moved
-            && goes_on
-            && effects.events.iter().all(|(_, event)| rules.allows(event))
-        {
-            return Some(standing);
-        }
-        store.touched = touched;
-        if !store.has_loose_objects()
-            && !rules.refusal_depends_on_others(runtime, effects, &outcome)
-        {
-            store.reads.truncate(reads);
-        }
-        None
+            || self
+                .messages
+                .is_some_and(|it| it.is_worth_trying(code, process))
+    }
+
+    #[inline]
+    fn allows(self, event: &Event) -> bool {
+        self.kinds.allows(event) || self.messages.is_some_and(|it| it.allows(event))
+    }
+
+    fn allows_status(self, status: Status) -> bool {
+        status == Status::Running || self.messages.is_some_and(|it| it.allows_status(status))
     }
 
     /// Mostly a process's own state rules its step out, and what the step went on to read must not
     /// burden the memo. The first thing that the step does to anything else tells, since its own
     /// state alone decides what that is.
-    fn refusal_depends_on_others(
-        self,
-        runtime: &Runtime,
-        effects: &Effects,
-        outcome: &Outcome,
-    ) -> bool {
+    fn refusal_depends_on_others(self, code: &Code, effects: &Effects, outcome: &Outcome) -> bool {
         let mut events = effects.events.iter().map(|(_, event)| event);
         let reaches_out =
-            |it: &&Event| matches!(it, Event::UsedOwn | Event::Up { .. }) || !self.allows(it);
+            |it: &&Event| matches!(it, Event::UsedOwn | Event::Up { .. }) || !self.kinds.allows(it);
         match (events.find(reaches_out), outcome) {
             (Some(event @ Event::UsedOwn), _) => self.allows(event),
-            (Some(Event::Up { .. } | Event::Signalled { .. }), _) => self.ups,
+            (Some(Event::Up { .. } | Event::Signalled { .. }), _) => self.kinds.ups,
+            (Some(Event::Mailed { .. }), _) | (None, _) if self.messages.is_some() => true,
+            (Some(event), _) => self.messages.is_some_and(|it| it.allows(event)),
             (None, Outcome::Failed(failure)) => {
-                let instruction = runtime.code.instructions[failure.pc as usize];
-                self.ups
+                let instruction = code.instructions[failure.pc as usize];
+                self.kinds.ups
                     && matches!(
                         instruction,
                         Instruction::Builtin {

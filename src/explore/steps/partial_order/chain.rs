@@ -1,0 +1,229 @@
+//! Takes the left movers that follow one step, as a part of its edge.
+
+use std::collections::VecDeque;
+
+use super::messages::MessageRules;
+use super::sharing::{Sharing, ends_join};
+use super::{MoverRules, MoversTaken, set_going};
+use crate::explore::steps::recorder::Recorder;
+use crate::explore::steps::{EdgeLabel, MAX_PROCESSES, StateSpace, bit};
+use crate::explore::thresholds::{MAX_FORKS, MAX_LEFT_MOVERS};
+use crate::verdict::{Delay, Standing};
+use crate::vm::{
+    Actor, ChoiceKind, Chooser, Effects, Event, Move, Outcome, Pid, Status, Store, step,
+};
+
+/// Keeps the choices of one step, and counts the ways that its edge can go.
+pub struct Picks<'a> {
+    /// With none, each choice takes its first alternative.
+    chooser: Option<&'a mut dyn Chooser>,
+    made: Vec<u64>,
+    ways: u64,
+}
+
+impl<'a> Picks<'a> {
+    pub fn new(chooser: Option<&'a mut dyn Chooser>) -> Picks<'a> {
+        Picks {
+            chooser,
+            made: Vec::new(),
+            ways: 1,
+        }
+    }
+
+    /// The choices since this was last asked.
+    pub fn take(&mut self) -> Vec<u64> {
+        std::mem::take(&mut self.made)
+    }
+}
+
+impl Chooser for Picks<'_> {
+    fn pick(&mut self, kind: ChoiceKind, count: u64) -> u64 {
+        let pick = self.chooser.as_mut().map_or(0, |it| it.pick(kind, count));
+        self.made.push(pick);
+        self.ways = self.ways.saturating_mul(count);
+        pick
+    }
+}
+
+/// What one process has done in an edge. Each has its own limits, so where the edge ends does not
+/// depend on the order in which they move.
+#[derive(Clone, Copy, Default)]
+struct Spent {
+    steps: u8,
+    laps: u8,
+}
+
+pub struct Chain<'a, 'c, 'p> {
+    space: &'a StateSpace<'a>,
+    store: &'a mut Recorder<'c>,
+    picks: &'a mut Picks<'p>,
+    spent: [Spent; MAX_PROCESSES as usize + 1],
+    /// Those of the latest step.
+    effects: Effects,
+}
+
+impl<'a, 'c, 'p> Chain<'a, 'c, 'p> {
+    pub fn new(
+        space: &'a StateSpace<'a>,
+        store: &'a mut Recorder<'c>,
+        picks: &'a mut Picks<'p>,
+    ) -> Self {
+        Chain {
+            space,
+            store,
+            picks,
+            spent: [Spent::default(); _],
+            effects: Effects::default(),
+        }
+    }
+
+    /// Takes the left movers of these processes, and of those that they wake, and adds them to the
+    /// label and the moves. `first` is what the edge has done so far.
+    pub fn run(
+        mut self,
+        first: &Effects,
+        mut going: VecDeque<Pid>,
+        label: &mut EdgeLabel,
+        moves: &mut Vec<Move>,
+    ) -> MoversTaken {
+        let (sharing, mut taken) = (self.space.sharing.as_ref(), MoversTaken::default());
+        if let (Some(sharing), Some(Actor::Process(actor))) = (sharing, label.actor) {
+            self.resume_others(sharing, actor, first, &mut going);
+        }
+        while let Some(pid) = going.pop_front() {
+            while let Some((standing, was_alone)) = self.try_step(pid) {
+                let effects = &self.effects;
+                if let delay @ (Delay::BeforeMark | Delay::Elsewhere) = standing.delay(true) {
+                    label.change_phase(pid, |change| change.then_delayed(delay));
+                }
+                label.add(effects);
+                moves.push(Move {
+                    actor: Actor::Process(pid),
+                    choices: self.picks.take(),
+                });
+                going.extend(set_going(effects));
+                spend(&mut self.spent, pid, effects, sharing.is_some());
+                let mut events = effects.events.iter().map(|(_, event)| event);
+                match sharing {
+                    _ if events.clone().any(|it| matches!(it, Event::Up { .. })) => {
+                        taken.ups = true
+                    }
+                    Some(sharing) if !events.all(|it| self.space.plan.left_movers.allows(it)) => {
+                        sharing.note_mover()
+                    }
+                    _ => taken.local_steps = true,
+                }
+                if let Some(sharing) = sharing {
+                    sharing.note(self.store, (pid, was_alone), effects, &Outcome::Moved);
+                    if was_alone {
+                        self.space.observer.note_starts(self.store, effects);
+                    }
+                    // No stored state may show the parent in its join, where it is not stalled.
+                    if (0..effects.events.len()).any(|index| ends_join(effects, index)) {
+                        label.step.advanced |= bit(Pid::MAIN);
+                    }
+                }
+            }
+        }
+        taken
+    }
+
+    /// An edge that begins with a message that is a mover begins where an earlier edge ran out of
+    /// its limits. All the others then go on too. So every such edge from that state comes to the
+    /// same place, and processes that pass messages for ever stay in step.
+    fn resume_others(
+        &mut self,
+        sharing: &Sharing,
+        actor: Pid,
+        first: &Effects,
+        going: &mut VecDeque<Pid>,
+    ) {
+        let is_message = |event: &Event| {
+            matches!(
+                event,
+                Event::Sent(_)
+                    | Event::Received(_)
+                    | Event::Mailed { .. }
+                    | Event::Collected { .. }
+            )
+        };
+        if !first.events.iter().any(|(_, event)| is_message(event)) {
+            return;
+        }
+        let is_daemon = (self.store.process(actor).as_ref()).is_some_and(|it| it.role.daemon);
+        let messages = Some(MessageRules::new(sharing, false, is_daemon));
+        let rules = MoverRules::new(self.space.plan.left_movers, messages, is_daemon);
+        if first.events.iter().all(|(_, event)| rules.allows(event)) {
+            spend(&mut self.spent, actor, first, true);
+            // An order by number would tell interchangeable processes apart.
+            let all = (0..self.store.process_count()).map(Pid);
+            going.extend(all.filter(|&pid| sharing.interchangeable & bit(pid) == 0));
+        }
+    }
+
+    /// Takes a process's next step if it qualifies. Gives its standing before, and whether it was
+    /// alone.
+    fn try_step(&mut self, pid: Pid) -> Option<(Standing, bool)> {
+        let (runtime, Spent { steps, laps }) = (self.space.runtime, self.spent[pid.index()]);
+        if usize::from(steps) >= MAX_LEFT_MOVERS || laps > 1 {
+            return None;
+        }
+        let process = (self.store.process(pid).as_deref())
+            .filter(|it| it.status == Status::Running && it.atomic_depth == 0)?;
+        let (sharing, is_daemon) = (self.space.sharing.as_ref(), process.role.daemon);
+        let is_alone = sharing.is_some_and(|it| it.is_alone(pid, process));
+        let messages = sharing.map(|it| MessageRules::new(it, is_alone, is_daemon));
+        let rules = MoverRules::new(self.space.plan.left_movers, messages, is_daemon);
+        let standing = rules
+            .is_worth_trying(&runtime.code, process)
+            .then(|| Standing::of(&runtime.code, process))?;
+
+        let (touched, reads) = (self.store.touched.clone(), self.store.reads.len());
+        let (actor, mut probe) = (Actor::Process(pid), Picks::new(None));
+        self.effects.clear();
+        let outcome = step(runtime, self.store, actor, &mut probe, &mut self.effects);
+        let qualifies = self.qualifies(rules, pid, &outcome);
+        if qualifies && probe.ways == 1 {
+            return Some((standing, is_alone));
+        }
+        // Where nobody else could move, a fork would spare no interleaving.
+        let may_fork = !is_alone && self.picks.chooser.is_some();
+        if qualifies && may_fork && self.picks.ways.saturating_mul(probe.ways) <= MAX_FORKS {
+            self.store.touched = touched.clone();
+            self.effects.clear();
+            let outcome = step(runtime, self.store, actor, self.picks, &mut self.effects);
+            if self.qualifies(rules, pid, &outcome) {
+                return Some((standing, is_alone));
+            }
+            self.picks.take();
+        }
+        self.store.touched = touched;
+        if !qualifies
+            && !self.store.has_loose_objects()
+            && !rules.refusal_depends_on_others(&runtime.code, &self.effects, &outcome)
+        {
+            self.store.reads.truncate(reads);
+        }
+        None
+    }
+
+    fn qualifies(&mut self, rules: MoverRules<'_>, pid: Pid, outcome: &Outcome) -> bool {
+        *outcome == Outcome::Moved
+            && self.effects.events.iter().all(|(_, it)| rules.allows(it))
+            && (self.store.process(pid).as_ref()).is_some_and(|it| rules.allows_status(it.status))
+    }
+}
+
+/// A receive that blocks has its lap in the sender's step, so with messages those count too.
+fn spend(spent: &mut [Spent], mover: Pid, effects: &Effects, counts_woken: bool) {
+    spent[mover.index()].steps += 1;
+    for (pid, event) in &effects.events {
+        match event {
+            Event::EndlessTurn if counts_woken || *pid == mover => {
+                spent[pid.index()].laps = spent[pid.index()].laps.saturating_add(1)
+            }
+            Event::Started(new, _) => spent[new.index()] = Spent::default(),
+            _ => {}
+        }
+    }
+}
