@@ -53,9 +53,14 @@ def found(pattern: str, path: Path) -> tuple[str, ...]:
     return match.groups()
 
 
-def claim_of(model: Path) -> tuple[list[str], str]:
-    """The flags of a model's `expect` line, and the property that it says holds."""
-    flags, name = found(r"// expect \[(.*)\] (\S+)=holds", model)
+def models_in(folder: Path, verdict: str = "holds") -> list[Path]:
+    """The models of a folder that expect this verdict."""
+    return [model for model in sorted(folder.glob("*.conc")) if f"={verdict}\n" in model.read_text()]
+
+
+def claim_of(model: Path, verdict: str = "holds") -> tuple[list[str], str]:
+    """The flags of a model's `expect` line, and the property that it gives this verdict."""
+    flags, name = found(rf"// expect \[(.*)\] (\S+)={verdict}", model)
     return shlex.split(flags), name
 
 
@@ -77,6 +82,10 @@ def require_clean(spin: Cost) -> None:
         sys.exit(f"Spin did not finish cleanly:\n{spin.output}")
 
 
+def require_verdict(ours: Cost, name: str, verdict: str) -> None:
+    if ours.report().get("properties", {}).get(name, {}).get("verdict") != verdict:
+        sys.exit(f"concvm did not say {name}={verdict}:\n{ours.output[:2000]}")
+
+
 def require_proof(ours: Cost, name: str) -> None:
-    if ours.report().get("properties", {}).get(name, {}).get("verdict") != "holds":
-        sys.exit(f"concvm did not prove {name}:\n{ours.output[:2000]}")
+    require_verdict(ours, name, "holds")
