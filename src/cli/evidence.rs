@@ -24,6 +24,7 @@ pub fn find(program: &Program, check: Option<Vec<Property>>) -> Evidence {
             check,
             max_states,
             max_memory,
+            picks_bounds: true,
             ..ExploreOptions::default()
         },
     );

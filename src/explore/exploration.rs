@@ -1,6 +1,6 @@
 //! What exploring finds.
 
-use super::{Absences, Occupancy};
+use super::{Absences, Bound, Occupancy};
 use crate::verdict::{Extremes, Finals, Finding, Property, Verdict};
 use crate::vm::Failure;
 
@@ -25,6 +25,9 @@ pub struct Exploration {
     pub cut_short: Option<Limit>,
     /// After a search that was cut short, the variables and queues that keep growing.
     pub growing: Vec<String>,
+    /// The bounds, given or picked, that left a step out.
+    pub bounds: Vec<Bound>,
+    pub(crate) has_picked_bounds: bool,
     /// What made the number of states smaller than the textbook's.
     pub reductions: Vec<Reduction>,
     pub(crate) statistics: Statistics,
@@ -80,6 +83,8 @@ pub enum Limit {
     AllViolated,
     /// A run met one of the limits on a running program, such as the depth of calls.
     Machine,
+    /// Every state within the [bounds](Exploration::bounds) was seen, and some step passes them.
+    Bound,
 }
 
 /// A way of leaving out states that keeps the verdicts asked for.
@@ -94,6 +99,10 @@ pub enum Reduction {
     Messages,
     /// The processes of each of these groups, by name, are interchangeable.
     Symmetry(Vec<Vec<String>>),
+    /// These variables decide nothing, and are left out. That is exact but for overflow.
+    UnusedValues(Vec<String>),
+    /// These counters are kept as differences. That is exact but for overflow.
+    Differences(Vec<String>),
 }
 
 /// What `--stats` shows.

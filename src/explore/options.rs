@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
-use super::unbounded::Restraints;
+use super::unbounded::{Bound, Restraints};
 use crate::verdict::Property;
 
 /// About a few seconds' work and a few hundred MiB.
@@ -38,6 +38,11 @@ pub struct ExploreOptions {
     pub max_memory: Option<u64>,
     /// Cut the search short after this long.
     pub max_time: Option<Duration>,
+    /// Leave out every step that passes one of these.
+    pub bounds: Vec<Bound>,
+    /// With no `bounds`, pick some for whatever keeps growing in an endless loop, so that the
+    /// search ends soon.
+    pub picks_bounds: bool,
     /// Setting this cuts the search short.
     pub stop: Arc<AtomicBool>,
     /// Called a few times a second while a search goes on.
@@ -60,6 +65,8 @@ impl Default for ExploreOptions {
             max_states: Some(DEFAULT_MAX_STATES),
             max_memory: None,
             max_time: None,
+            bounds: Vec::new(),
+            picks_bounds: false,
             stop: Arc::default(),
             on_progress: None,
             salvages: true,

@@ -4,6 +4,9 @@
 //! queue or a text its length. An object has no name of its own, so it takes those of the variables
 //! that refer to it.
 
+use std::collections::BTreeSet;
+use std::ops::Range;
+
 use rustc_hash::FxHashSet;
 
 use crate::bytecode::{Code, Instruction, ObjectId, Shape, ShapeId, Value};
@@ -11,7 +14,19 @@ use crate::vm::primitives::{Port, Primitive, SemaphoreKind};
 use crate::vm::{Object, Process, State};
 
 /// The name of the messages that wait for a process.
-pub const MAILBOX: &str = "mailbox";
+const MAILBOX: &str = "mailbox";
+
+/// Every name that a bound can have.
+pub fn boundable_names(code: &Code) -> BTreeSet<&str> {
+    let fields = code.shapes.classes.iter().flat_map(|it| &it.fields);
+    let locals = code.functions.iter().flat_map(|it| &it.locals);
+    let variables = (code.globals.iter().chain(fields.map(|it| &it.1)))
+        .chain(locals.map(|it| &it.variable).filter(|it| !it.hidden));
+    let names = variables.map(|it| &*it.name);
+    (names.filter(|it| !it.starts_with('(')))
+        .chain(code.features.mail.then_some(MAILBOX))
+        .collect()
+}
 
 pub fn of_value(code: &Code, value: Value) -> u64 {
     match value {
@@ -34,6 +49,7 @@ pub fn of_object(code: &Code, object: &Object) -> u64 {
         }
         Object::Primitive(Primitive::Container(it)) => it.items.len() as u64,
         Object::Primitive(Primitive::Channel(it)) => it.messages.len() as u64,
+        Object::Primitive(Primitive::Barrier(it)) => it.count.unsigned_abs(),
         Object::Primitive(_) => 0,
     }
 }
@@ -78,8 +94,8 @@ impl<'c> Gauges<'c> {
             }
         }
         for (_, process) in state.all_processes() {
-            self.each_local(process, |name, values| {
-                pending.extend(values.iter().map(|&value| (name, value)))
+            self.each_local(process, |name, cells| {
+                pending.extend(process.registers[cells].iter().map(|&value| (name, value)))
             });
         }
         self.objects.clear();
@@ -120,7 +136,7 @@ impl<'c> Gauges<'c> {
         self.objects.get(object.0 as usize).map_or(&[], |it| it)
     }
 
-    fn each_local(&self, process: &Process, mut visit: impl FnMut(&'c str, &[Value])) {
+    fn each_local(&self, process: &Process, mut visit: impl FnMut(&'c str, Range<usize>)) {
         for frame in process.frames() {
             let locals = self.code.function_at(frame.pc).locals.iter();
             for local in locals.filter(|it| !it.variable.hidden && it.scope.contains(&frame.pc)) {
@@ -129,8 +145,8 @@ impl<'c> Gauges<'c> {
                     true => 1,
                     false => self.code.shapes.cells(local.variable.shape) as usize,
                 };
-                if let Some(values) = process.registers.get(first..first + count) {
-                    visit(&local.variable.name, values);
+                if first + count <= process.registers.len() {
+                    visit(&local.variable.name, first..first + count);
                 }
             }
         }
@@ -177,12 +193,33 @@ impl<'c> Gauges<'c> {
     }
 
     pub fn process(&self, process: &Process, report: &mut impl FnMut(&'c str, u64)) {
-        self.each_local(process, |name, values| {
-            report(name, largest_in(self.code, values))
+        self.each_local(process, |name, cells| {
+            report(name, largest_in(self.code, &process.registers[cells]))
         });
     }
 
     pub fn port(&self, port: &Port, report: &mut impl FnMut(&'c str, u64)) {
         report(MAILBOX, port.letters.len() as u64);
+    }
+
+    pub fn state(&self, state: &State, report: &mut impl FnMut(&'c str, u64)) {
+        for (offset, &value) in (0..).zip(&state.globals) {
+            self.global(offset, value, report);
+        }
+        for (id, object) in (0..).map(ObjectId).zip(&state.heap) {
+            self.object(id, object, report);
+        }
+        (state.all_processes()).for_each(|(_, process)| self.process(process, report));
+        state.ports.iter().for_each(|port| self.port(port, report));
+    }
+
+    /// The greatest magnitude in a register that is no variable's.
+    pub fn largest_unnamed(&self, state: &State) -> u64 {
+        let of_process = |(_, process): (_, &Process)| {
+            let mut registers = process.registers.clone();
+            self.each_local(process, |_, cells| registers[cells].fill(Value::ZERO));
+            largest_in(self.code, &registers)
+        };
+        state.all_processes().map(of_process).max().unwrap_or(0)
     }
 }

@@ -59,6 +59,7 @@ pub fn start(
         max_states: Some(MAX_STATES),
         max_memory: Some(MAX_BYTES),
         max_time: Some(MAX_TIME),
+        picks_bounds: true,
         ..ExploreOptions::default()
     };
     let search = BackgroundSearch(options.stop.clone());

@@ -2,8 +2,8 @@
 
 use super::state::SourcePlace;
 use super::{
-    Listing, Overall, Report, Request, activities, assumptions, caveats, outcomes, readings, story,
-    verdicts, words,
+    Listing, Overall, Report, Request, activities, assumptions, bounds, caveats, outcomes,
+    readings, story, verdicts, words,
 };
 use crate::bytecode::Code;
 use crate::explore::{Exploration, Limit, Reduction};
@@ -27,7 +27,13 @@ impl Report {
             true => "Every property that was checked holds",
             false => "Every required property holds",
         };
-        let unsettled = "No verdict: the search was cut short, and found nothing required violated";
+        let unsettled = match found.cut_short {
+            Some(Limit::Bound) => &format!(
+                "No verdict: nothing required is violated {}, but larger values were not explored",
+                bounds::scope(found)
+            ),
+            _ => "No verdict: the search was cut short, and found nothing required violated",
+        };
         let (overall, caveats) = (
             Overall::of_exploration(found),
             caveats::of(runtime, found, request.check),
@@ -38,12 +44,22 @@ impl Report {
             outcomes::listing(&found.finals, &found.extremes, &found.outputs, is_partial),
             outcomes::stuck_listing(&found.stuck_outputs),
         ];
-        let limit = found.cut_short.filter(|limit| *limit != Limit::AllViolated);
+        let limit = (found.cut_short).filter(|it| !matches!(it, Limit::AllViolated | Limit::Bound));
         let notes = [
             limit.map(|it| cut_short(code, found, it)),
+            bounds::note(found),
             reductions(&found.reductions),
             shorter(findings),
         ];
+        let mut verdicts = verdicts::lines(code, findings, &cases, request, race);
+        for line in &mut verdicts {
+            if found
+                .finding(line.property)
+                .is_some_and(|it| it.within_bound)
+            {
+                line.words = format!("holds {}", bounds::scope(found));
+            }
+        }
         Report {
             title: request.title.to_owned(),
             summary: match found.cut_short {
@@ -51,9 +67,10 @@ impl Report {
                 Some(Limit::AllViolated) => {
                     format!("explored until every property was violated ({size})")
                 }
+                Some(Limit::Bound) => format!("explored up to a bound ({size})"),
                 Some(_) => format!("exploration cut short ({size})"),
             },
-            verdicts: verdicts::lines(code, findings, &cases, request, race),
+            verdicts,
             readings: readings::lines(request.readings),
             assumptions: assumptions::of(code, findings),
             notes: notes.into_iter().flatten().collect(),
@@ -150,7 +167,9 @@ fn cut_short(code: &Code, found: &Exploration, limit: Limit) -> String {
                     )
                 })
         }
-        Limit::Stopped | Limit::AllViolated => "because it was interrupted".to_owned(),
+        Limit::Stopped | Limit::AllViolated | Limit::Bound => {
+            "because it was interrupted".to_owned()
+        }
     };
     let mut note = format!("The search stopped {why}.");
     if found
@@ -160,15 +179,15 @@ fn cut_short(code: &Code, found: &Exploration, limit: Limit) -> String {
     {
         note += " What is unknown may still be violated in a state that it did not reach.";
     }
-    if !found.growing.is_empty() {
+    if !found.growing.is_empty() && !found.has_picked_bounds {
         let growing = words::they(
             found.growing.iter().map(|name| format!("`{name}`")),
             "keeps",
             "keep",
         );
         note += &format!(
-            " {growing} growing, so the states may never run out: set a bound, or count modulo a \
-             small number."
+            " {growing} growing, so the states may never run out: set a bound with --bound, or count \
+             modulo a small number."
         );
     } else if matches!(limit, Limit::States(_) | Limit::Memory(_) | Limit::Time) {
         note += " Raise the limit, make the program smaller, or ask for less with --check; \
@@ -182,6 +201,8 @@ pub(super) fn reduction_words(reduction: &Reduction) -> String {
         Reduction::LocalSteps => "steps that touch nothing shared are taken at once".to_owned(),
         Reduction::EarlyUps => "an up on a semaphore is taken at once".to_owned(),
         Reduction::Messages => "messages that nobody competes for are passed at once".to_owned(),
+        Reduction::UnusedValues(names) => bounds::unused_values(names),
+        Reduction::Differences(names) => bounds::differences(names),
         Reduction::Symmetry(groups) => Vec::from_iter(
             groups
                 .iter()
@@ -193,7 +214,11 @@ pub(super) fn reduction_words(reduction: &Reduction) -> String {
 
 fn reductions(reductions: &[Reduction]) -> Option<String> {
     let applied = Vec::from_iter(reductions.iter().map(reduction_words)).join("; ");
-    (!applied.is_empty()).then(|| {
-        format!("Reductions, which change no verdict (--no-reduce turns them off): {applied}.")
-    })
+    let abstracts = |it| matches!(it, &Reduction::UnusedValues(_) | &Reduction::Differences(_));
+    let worth = match reductions.iter().any(abstracts) {
+        true => "are exact but for overflow",
+        false => "change no verdict",
+    };
+    (!applied.is_empty())
+        .then(|| format!("Reductions, which {worth} (--no-reduce turns them off): {applied}."))
 }

@@ -73,6 +73,7 @@ fn framed(program: &Program, results: Value) -> Value {
 
 pub fn of_exploration(program: &Program, found: &Exploration, request: Request<'_>) -> Value {
     let counts = json!({"states": found.states, "transitions": found.transitions, "complete": found.cut_short.is_none()});
+    let bounds = (found.bounds.iter()).map(|it| (it.name.clone(), json!(it.most)));
     let rest = json!({
         "finals": Vec::from_iter(found.finals.iter().map(finals)),
         "outputs": found.outputs,
@@ -81,6 +82,7 @@ pub fn of_exploration(program: &Program, found: &Exploration, request: Request<'
         "more_outcomes": found.more_outcomes,
         "cut_short": found.cut_short.map(limit_name),
         "growing": found.growing,
+        "bounds": (!found.bounds.is_empty()).then(|| Map::from_iter(bounds)),
         "reductions": Vec::from_iter(found.reductions.iter().map(explored::reduction_words)),
     });
     let judged = with(
@@ -178,6 +180,7 @@ fn limit_name(limit: Limit) -> &'static str {
         Limit::Values(_) => "values",
         Limit::AllViolated => "all-violated",
         Limit::Machine => "machine",
+        Limit::Bound => "bound",
     }
 }
 
@@ -293,7 +296,7 @@ fn property(runtime: &Runtime, finding: &Finding, case: Option<&Case>) -> Value 
             .then(|| verdicts::why_unknown(finding.doubt));
         return with(
             head,
-            json!({"bound": finding.bound, "internal_error": error}),
+            json!({"bound": finding.bound, "within_bound": finding.within_bound.then_some(true), "internal_error": error}),
         );
     };
     let (mut shown, mut other, mut aftermath) = (&violation.scenario, None, &[][..]);

@@ -3,6 +3,7 @@
 
 mod activities;
 pub mod assumptions;
+mod bounds;
 mod caveats;
 pub mod diagram;
 mod document;

@@ -5,6 +5,7 @@ use super::{
 };
 use super::{Property, Replay, Scenario, Standing, Standings, StepSummary, Violation, finals_of};
 use crate::bytecode::Code;
+use crate::growth::is_lap;
 use crate::vm::{Event, Pid, Runtime};
 
 /// Whether the scenario replays and violates the property. That a deadlock leaves no way out takes
@@ -83,7 +84,8 @@ struct ReplayedLoop {
 }
 
 impl ReplayedLoop {
-    /// None unless the scenario replays, and its loop leads back to the state that it began in.
+    /// None unless the scenario replays, and its loop leads back to the state that it began in,
+    /// but for what the counters have gained.
     fn of(
         runtime: &Runtime,
         scenario: &Scenario,
@@ -128,7 +130,8 @@ impl ReplayedLoop {
                 }
             }
         }
-        (replay.failure.is_none() && first_state? == replay.machine.normal_form()).then_some(lasso)
+        let repeats = is_lap(code, &first_state?, &replay.machine.normal_form());
+        (replay.failure.is_none() && repeats).then_some(lasso)
     }
 
     fn is_fair(&self, code: &Code, property: Property) -> bool {

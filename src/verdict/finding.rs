@@ -37,6 +37,9 @@ pub struct Finding {
     pub required: bool,
     /// Where bounded waiting holds: how often others can enter while a competitor waits.
     pub bound: Option<u64>,
+    /// It is unknown only because steps past a bound were left out: no run within the bounds
+    /// violates it.
+    pub within_bound: bool,
     /// What the report tells. Properties that are violated by one cause have the same.
     pub(crate) violation: Option<Violation>,
     /// Where that is another property's: the run as this property needs it, such as a deadlock gone
@@ -75,6 +78,7 @@ impl Finding {
             verdict,
             required,
             bound,
+            within_bound: false,
             violation,
             own_scenario,
             may_have_shorter_scenario,

@@ -25,6 +25,7 @@ mod superinstruction;
 mod world;
 
 pub use access::Update;
+pub use arithmetic::on_integers;
 pub use choice::{ChoiceKind, Chooser, Odometer, ScriptedChoices};
 pub use coverage::Coverage;
 pub use event::{Effects, Event};

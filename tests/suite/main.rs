@@ -24,3 +24,4 @@ mod reports;
 mod sampling;
 mod support;
 mod threads;
+mod unbounded;

@@ -8,7 +8,8 @@ use crate::cli::load::Project;
 use crate::cli::page::{self, ListingResult};
 use crate::cli::progress::ProgressLine;
 use crate::cli::{ExitStatus, Refusal, interrupt, memory, output};
-use crate::report::{Overall, Report, Request, html, json};
+use crate::growth::boundable_names;
+use crate::report::{Overall, Report, Request, html, json, words};
 
 /// One program that grows for ever must not keep a whole page waiting.
 const STATES_ON_A_PAGE: u64 = 500_000;
@@ -25,6 +26,8 @@ impl RunCommand {
                 .max_memory
                 .map_or_else(|| Some(memory::default_limit()), |bound| bound.0),
             max_time: self.max_time,
+            bounds: self.bound.clone(),
+            picks_bounds: self.pick_bound || !self.has_limit(),
             stop: interrupt::on_ctrl_c(),
             resident_bytes: memory::resident,
             ..default
@@ -76,8 +79,35 @@ impl RunCommand {
 }
 
 impl RunJob<'_> {
+    /// A bound on a name that the program does not have would leave the search as endless as it was.
+    fn refuse_idle_bounds(&self) -> Result<(), Refusal> {
+        const MOST_LISTED: usize = 12;
+        let names = boundable_names(&self.program.runtime.code);
+        let mut bounds = self.flags.bound.iter().map(|it| &*it.name);
+        let Some(name) = bounds.find(|it| !names.contains(it)) else {
+            return Ok(());
+        };
+        let mut parts = name.split(['.', '[', ']']).rev();
+        let is_near = |it: &&str| {
+            strsim::damerau_levenshtein(&it.to_lowercase(), &name.to_lowercase()) <= name.len() / 3
+        };
+        let listed = names.iter().take(MOST_LISTED).map(|it| format!("`{it}`"));
+        let help = if let Some(whole) = parts.find(|it| names.contains(it)) {
+            format!("write `{whole}`, which bounds every variable and element of that name")
+        } else if let Some(meant) = names.iter().copied().find(is_near) {
+            format!("did you mean `{meant}`?")
+        } else if names.is_empty() || names.len() > MOST_LISTED {
+            "name a variable, a semaphore or a queue; a constant is set with -D".to_owned()
+        } else {
+            format!("a bound can be set on {}", words::or(listed))
+        };
+        let message = format!("--bound names `{name}`, but the program has no such variable");
+        Err(Refusal::with_help(message, help))
+    }
+
     pub(super) fn explore(&self) -> Result<ExitStatus, Refusal> {
         let flags = self.flags;
+        self.refuse_idle_bounds()?;
         let page = flags
             .html
             .as_deref()

@@ -6,11 +6,11 @@ use std::time::Duration;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum, ValueHint, value_parser};
 
-use crate::Property;
 use crate::cli::Refusal;
 use crate::cli::load::ProgramArgs;
 use crate::cli::output::Format;
 use crate::cli::quantity::{self, OptionalLimit};
+use crate::{Bound, Property};
 
 /// More threads than any machine has cores.
 const MAX_JOBS: i64 = 1024;
@@ -26,6 +26,7 @@ Examples:
   concvm run --explore --atomicity statement a.conc      as in Ben-Ari's book
   concvm run --explore --html a.html a.conc              a page to step through
   concvm run --explore -D N=4 --check deadlock-freedom a.conc
+  concvm run --explore --bound number=8 bakery.conc      where values grow for ever
   concvm run --explore --save-scenario bug.txt a.conc    keep the violation ...
   concvm run --replay bug.txt a.conc                     ... and try it on the mended program
   concvm run --scheduler adversarial --runs 1000 big.conc
@@ -59,6 +60,12 @@ pub struct RunCommand {
     /// Cut the search short past this much memory: 500M, 2G, `none` [default: 3/4 of what is free]
     #[arg(long, value_name = "SIZE", value_parser = quantity::bytes_or_none, help_heading = EXPLORING)]
     pub max_memory: Option<OptionalLimit>,
+    /// Leave out every step that takes a variable, semaphore or queue of this name past K
+    #[arg(long, value_name = "NAME=K", value_parser = bound, help_heading = EXPLORING)]
+    pub bound: Vec<Bound>,
+    /// For `concvm test`: pick a bound for what keeps growing, although there are limits
+    #[arg(long, hide = true)]
+    pub pick_bound: bool,
     /// How many threads search; the results do not depend on it [default: all cores]
     #[arg(short, long, value_name = "N", value_parser = value_parser!(u16).range(1..=MAX_JOBS), help_heading = EXPLORING)]
     pub jobs: Option<u16>,
@@ -113,6 +120,18 @@ const RESULTS: &str = "Results";
 pub fn property() -> impl TypedValueParser<Value = Property> {
     let names = PossibleValuesParser::new(Property::ALL.iter().map(|property| property.name()));
     names.try_map(|name| Property::named(&name).ok_or("no property has this name"))
+}
+
+fn bound(text: &str) -> Result<Bound, String> {
+    let (name, most) = text
+        .split_once('=')
+        .ok_or("write a name and its greatest value, as in --bound number=8")?;
+    let most = match most.trim() {
+        "0" => 0,
+        most => quantity::count(most)
+            .map_err(|_| "the bound is a whole number from 0 up, as in --bound number=8")?,
+    };
+    Ok(Bound::new(name.trim(), most))
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
@@ -171,6 +190,11 @@ impl RunCommand {
         self.trace || (is_one_run && matches!(self.format, Format::Markdown | Format::Latex))
     }
 
+    /// Whether a flag says how far to search.
+    pub fn has_limit(&self) -> bool {
+        self.max_states.is_some() || self.max_memory.is_some() || self.max_time.is_some()
+    }
+
     /// A flag that would do nothing is a misunderstanding, and is better told than ignored.
     fn refuse_idle_flags(&self, mode: RunMode) -> Result<(), Refusal> {
         let (explores, samples) = (mode == RunMode::Explore, matches!(mode, RunMode::Sample(_)));
@@ -187,6 +211,7 @@ impl RunCommand {
         let rules = [
             ("--max-states", self.max_states.is_some(), exploring),
             ("--max-memory", self.max_memory.is_some(), exploring),
+            ("--bound", !self.bound.is_empty(), exploring),
             ("--jobs", self.jobs.is_some(), exploring),
             ("--no-reduce", self.no_reduce, exploring),
             ("--stats", self.stats, exploring),

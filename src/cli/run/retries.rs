@@ -30,6 +30,7 @@ impl RunJob<'_> {
             jobs: 1,
             max_states: Some(RETRY_STATES),
             salvages: false,
+            picks_bounds: false,
             ..options
         };
         let alternatives = flips::alternatives(&self.program, found);

@@ -31,6 +31,8 @@ pub enum ExpectKey {
     Exit,
     States,
     Bound,
+    /// The property that is named holds within the bounds.
+    WithinBound,
     Output,
     Outputs,
     Error,
@@ -47,10 +49,11 @@ pub enum ExpectKey {
     Coincide(bool),
 }
 
-const PLAIN_KEYS: [(&str, ExpectKey); 16] = [
+const PLAIN_KEYS: [(&str, ExpectKey); 17] = [
     ("exit", ExpectKey::Exit),
     ("states", ExpectKey::States),
     ("bound", ExpectKey::Bound),
+    ("within-bound", ExpectKey::WithinBound),
     ("output", ExpectKey::Output),
     ("outputs", ExpectKey::Outputs),
     ("error", ExpectKey::Error),
@@ -169,6 +172,9 @@ fn want(word: &str) -> Result<Want, String> {
         | ExpectKey::Outputs
         | ExpectKey::Mentions
         | ExpectKey::Member(_) => Ok(()),
+        ExpectKey::WithinBound => Property::named(value)
+            .map(drop)
+            .ok_or("a property, such as mutual-exclusion"),
         ExpectKey::Coincide(_) => pair_of_lines(value)
             .map(drop)
             .ok_or("two lines, as in 12/20"),

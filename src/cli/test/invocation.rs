@@ -19,6 +19,7 @@ const SEED: &str = "1";
 pub struct Limits {
     /// None leaves it to `concvm run`.
     pub states: Option<OptionalLimit>,
+    pub picks_bounds: bool,
     pub time: Duration,
     pub memory: OptionalLimit,
     pub jobs: usize,
@@ -108,6 +109,11 @@ impl Invocation {
                     run.max_memory
                         .is_none()
                         .then(|| format!("--max-memory={}", spelt(limits.memory))),
+                );
+                // The limits that every test gets are a safeguard, and no wish for a long search.
+                added.extend(
+                    (!run.has_limit() && !run.pick_bound && limits.picks_bounds)
+                        .then(|| "--pick-bound".to_owned()),
                 );
                 added.extend(
                     run.jobs

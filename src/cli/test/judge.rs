@@ -69,7 +69,9 @@ pub fn judge(answer: &ChildReport, wants: &[Want], is_grading: bool) -> TestOutc
     }
     // What a line asks may be known while something required is not, and that must not earn a pass
     // either.
-    let expects_doubt = says(ExpectKey::Exit) || wants.iter().any(|want| want.value == "unknown");
+    let expects_doubt = says(ExpectKey::Exit)
+        || says(ExpectKey::WithinBound)
+        || wants.iter().any(|want| want.value == "unknown");
     if is_grading && open.is_empty() && !expects_doubt {
         let is_open =
             |it: &&Property| judge.limit().is_some() && judge.verdict(**it) == Some("unknown");
@@ -177,6 +179,14 @@ impl ExpectationChecker<'_> {
                 items(&self.judged(*property)?["scenario"]["steps"]).len(),
             ),
             ExpectKey::Bound => number(&self.judged(Property::BoundedWaiting)?["bound"]),
+            ExpectKey::WithinBound => {
+                let finding = self.judged(Property::named(value).ok_or("no such property")?)?;
+                match (finding["within_bound"] == true, text(&finding["verdict"])) {
+                    (true, _) => Ok(()),
+                    (_, "holds") => Err("that it holds with no step left out".to_owned()),
+                    (_, verdict) => Err(format!("that it is {verdict}")),
+                }
+            }
             ExpectKey::States => number(&self.report["states"]),
             ExpectKey::Exit => same(value, self.status),
             ExpectKey::Error if !self.is_refused() => {
@@ -325,6 +335,7 @@ impl ExpectationChecker<'_> {
         let is_cause = |property: &Property| match want.key {
             ExpectKey::Verdict(named) | ExpectKey::Steps(named) => *property == named,
             ExpectKey::Bound => *property == Property::BoundedWaiting,
+            ExpectKey::WithinBound => Property::named(&want.value) == Some(*property),
             ExpectKey::Exit => self.finding(*property)["required"] == true,
             ExpectKey::Final(_) | ExpectKey::Output | ExpectKey::Outputs => [
                 Property::Assertions,

@@ -183,6 +183,7 @@ impl TestCommand {
                 .with
                 .as_ref()
                 .map(|_| OptionalLimit(Some(STATES_WHEN_GRADING)))),
+            picks_bounds: self.max_states.is_none(),
             time: self.max_time,
             memory: self.max_memory,
             jobs: (jobs / tests.len().max(1)).max(1),

@@ -246,6 +246,7 @@ impl<'r> StateSpace<'r> {
                     continue;
                 }
                 state.normalise(&self.runtime.code, self.plan.locals);
+                self.view.normalise_start(state);
                 let parts = self.codec.read().parts_of(state);
                 let booted = self.apply(
                     &[],

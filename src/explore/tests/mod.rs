@@ -20,7 +20,7 @@ use crate::vm::Runtime;
 const MAX_STATES: usize = 1_500;
 
 /// How often each verdict, reduction or path was met.
-type Counts = BTreeMap<String, u64>;
+pub(super) type Counts = BTreeMap<String, u64>;
 
 fn from_environment(name: &str, default: u64) -> u64 {
     std::env::var(name).map_or(default, |value| value.parse().unwrap())
@@ -38,6 +38,15 @@ fn check_programs(
     default: u64,
     check: impl Fn(u64, &Runtime, &mut Counts) -> Option<()>,
 ) -> Counts {
+    check_texts(default, programs::random_program, check)
+}
+
+/// The same for the programs that `write` makes of the seeds.
+pub(super) fn check_texts(
+    default: u64,
+    write: fn(u64) -> String,
+    check: impl Fn(u64, &Runtime, &mut Counts) -> Option<()>,
+) -> Counts {
     let (wanted, mut checked, mut counts) = (
         from_environment("CONCVM_PROGRAMS", default),
         0,
@@ -45,7 +54,7 @@ fn check_programs(
     );
     let mut seed = from_environment("CONCVM_FIRST_SEED", 0);
     while checked < wanted {
-        let text = programs::random_program(seed);
+        let text = write(seed);
         let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| {
             check(seed, &compiled(&text), &mut counts)
         }));
@@ -60,6 +69,6 @@ fn check_programs(
     counts
 }
 
-fn count(counts: &mut Counts, what: impl Into<String>) {
+pub(super) fn count(counts: &mut Counts, what: impl Into<String>) {
     *counts.entry(what.into()).or_default() += 1;
 }

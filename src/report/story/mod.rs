@@ -11,7 +11,7 @@ pub use waits::{Reason, WaitGraph};
 
 use super::state::{DisplayNames, SourcePlace};
 use super::trace::{ScenarioTable, ShownSteps, Trace, Walk};
-use super::{verdicts, words};
+use super::{bounds, verdicts, words};
 use crate::verdict::{Cause, Finding, Property, Scenario, Verdict, Violation, confirm};
 use crate::vm::{Move, Runtime};
 
@@ -206,6 +206,7 @@ impl Case {
             );
             waits = waits.or(story.waits);
         }
+        explanation.extend(bounds::drift(runtime, scenario));
         explanation.retain(|sentence| !sentence.is_empty());
         let (scenario, aftermath) = (scenario.clone(), aftermath.unwrap_or_default().to_vec());
         Some(Case {

@@ -3,6 +3,7 @@
 use std::time::Instant;
 
 use super::{SavedRun, SavedScenario, SavedStep, ScenarioError, is_same_statement, statement_of};
+use crate::growth::is_lap;
 use crate::schedule::{
     Ending, Fuel, MoveKind, RunEnd, RunJudge, RunOptions, Runs, Seen, Transcript, dead_end, stall,
 };
@@ -122,9 +123,10 @@ impl SavedRun {
                 .filter(|(_, event)| loop_state.is_some() && event.is_advance());
             advancing.extend(advances.map(|(pid, _)| *pid));
         }
-        if loop_state
-            .is_some_and(|state| replay.failure.is_some() || state != replay.machine.normal_form())
-        {
+        if loop_state.is_some_and(|state| {
+            replay.failure.is_some()
+                || !is_lap(&runtime.code, &state, &replay.machine.normal_form())
+        }) {
             return Err(misfit(
                 self.steps.len(),
                 "the loop does not lead back to the state that it began in".to_owned(),
