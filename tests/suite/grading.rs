@@ -136,7 +136,11 @@ fn a_class_of_two_hundred_is_graded_in_one_command() {
             "deadlock-freedom",
         ),
         (
-            [b"int calls;\n".to_vec(), with_enter("P(s); calls++;")].concat(),
+            [
+                b"int calls;\n".to_vec(),
+                with_enter("P(s); calls++; assert(calls > 0);"),
+            ]
+            .concat(),
             "cut-short",
             "`calls`",
         ),

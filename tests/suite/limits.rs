@@ -157,7 +157,7 @@ fn a_search_that_runs_out_of_memory_says_what_keeps_growing() {
 
 #[test]
 fn a_search_that_is_cut_short_keeps_the_deadlock_that_it_has_seen_whole() {
-    let text = "int n; semaphore s = 0; process P { if (choose(0, 1)) P(s); while (true) n++; }";
+    let text = "int n; semaphore s = 0; process P { if (choose(0, 1)) P(s); while (true) assert(++n > 0); }";
     let found = explored(text, |options| options.max_states = Some(100));
     assert_eq!(
         found.verdict(Property::DeadlockFreedom),
@@ -201,7 +201,7 @@ fn the_memory_limit_is_overshot_by_at_most_a_tenth() {
     ] {
         let desk = Desk::with(&[("a.conc", text)]);
         let mut command = process(&format!(
-            "run --explore --max-states none --max-memory {LIMIT_KIB}k a.conc"
+            "run --explore --no-reduce --max-states none --max-memory {LIMIT_KIB}k a.conc"
         ));
         let mut child = command
             .current_dir(desk.path())

@@ -401,7 +401,10 @@ fn saving_gives_verdicts_and_typing_takes_them_away() {
 #[test]
 fn an_endless_search_holds_up_no_request_and_proves_nothing() {
     let mut editor = Editor::start(&[]);
-    editor.open("a.conc", "int n;\nprocess P { while (true) n++; }\n");
+    editor.open(
+        "a.conc",
+        "int n;\nprocess P { while (true) assert(++n > 0); }\n",
+    );
     editor.notify("didSave", "a.conc", "");
     assert!(editor.hover("a.conc", 0, 4).contains("shared int n"));
     // Had they come before the hover's answer, they would have been passed over.
@@ -409,7 +412,7 @@ fn an_endless_search_holds_up_no_request_and_proves_nothing() {
         .next(|message| message.to_string().contains("\"verdicts\""))
         .to_string();
     assert!(
-        verdicts.contains("cut short") && !verdicts.contains("Holds"),
+        verdicts.contains("No verdict") && !verdicts.contains("Holds"),
         "{verdicts}"
     );
 }

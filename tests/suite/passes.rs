@@ -59,7 +59,7 @@ fn a_check_of_which_nothing_applies_is_refused() {
 #[test]
 fn a_search_that_is_cut_short_never_says_that_anything_holds() {
     let done = concvm_on(
-        "run --explore --max-states 50",
+        "run --explore --no-reduce --max-states 50",
         "int n; process P[2] { while (true) n++; }",
     );
     assert_eq!(done.status, 3);

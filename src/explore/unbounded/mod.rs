@@ -150,12 +150,14 @@ impl<'a> Treatment<'a> {
         names.filter(is_free).collect()
     }
 
-    /// Nobody asked for these bounds, so sampled runs look beyond them.
+    /// Nobody asked for these bounds, so sampled runs look beyond them while the program may yet
+    /// pass.
     fn hunt_past_the_bounds(&self, found: &mut Exploration) {
         let (runtime, options) = (self.runtime, self.options_with(&[]));
         let open = found.findings.iter().filter(|it| it.within_bound);
         let wanted = Vec::from_iter(open.map(|it| it.property));
-        if wanted.is_empty() || !options.salvages {
+        let has_failed = |it: &Finding| it.required && it.verdict == Verdict::Violated;
+        if wanted.is_empty() || !options.salvages || found.findings.iter().any(has_failed) {
             return;
         }
         let (budget, mut violations) = (super::Budget::new(&options), Violations::default());

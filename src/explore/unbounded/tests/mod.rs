@@ -18,7 +18,7 @@ use crate::verdict::{Property, Verdict, clash_after};
 use crate::vm::{Machine, Outcome, Runtime, State};
 use programs::growing_program;
 
-const MAX_STATES: u64 = 1_500;
+const MAX_STATES: u64 = 800;
 
 fn options(change: impl FnOnce(&mut ExploreOptions)) -> ExploreOptions {
     let mut options = ExploreOptions {
