@@ -40,7 +40,7 @@ pub struct ExploreOptions {
     pub max_time: Option<Duration>,
     /// Leave out every step that passes one of these.
     pub bounds: Vec<Bound>,
-    /// With no `bounds`, pick some for whatever keeps growing in an endless loop, so that the
+    /// With no `bounds`, pick some for whatever keeps growing in a loop, so that the
     /// search ends soon.
     pub picks_bounds: bool,
     /// Setting this cuts the search short.

@@ -17,6 +17,8 @@ pub struct Control {
     earlier: Vec<Vec<usize>>,
     /// Whether a loop with no way out leads to each instruction.
     pub recurs: Vec<bool>,
+    /// Whether it is in a loop that is no counted `for`, or is called or started from one.
+    pub in_open_loop: Vec<bool>,
     /// Whether a claim leads to it, so that it can run in every state.
     pub in_claim: Vec<bool>,
 }
@@ -40,9 +42,27 @@ impl Control {
             }
             later[pc].iter().for_each(|&next| earlier[next].push(pc));
         }
+        let bodies = (0..)
+            .zip(&code.instructions)
+            .flat_map(|(pc, it)| match *it {
+                Instruction::LoopTurn { info, target } if !code.loops[info as usize].counted => {
+                    target.0..pc
+                }
+                _ => 0..0,
+            });
+        let bodies = Vec::from_iter(bodies.map(|pc| pc as usize));
+        let function_of = |pc: usize| code.origin(pc as u32).function;
+        let called = bodies.iter().flat_map(|&pc| {
+            later[pc]
+                .iter()
+                .filter(move |&&it| function_of(it) != function_of(pc))
+        });
+        let mut in_open_loop = closure(&later, called.copied());
+        bodies.iter().for_each(|&pc| in_open_loop[pc] = true);
         let conditions = code.claims.iter().flat_map(|it| it.kind.conditions());
         Control {
             recurs: closure(&later, loop_heads),
+            in_open_loop,
             in_claim: closure(&later, conditions.map(start_of)),
             earlier,
         }

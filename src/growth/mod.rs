@@ -13,6 +13,7 @@ mod magnitudes;
 mod partition;
 mod places;
 mod probe;
+mod regular_run;
 
 pub use abstraction::{Abstraction, ObjectKind, WholeState, is_lap};
 pub use magnitudes::{Gauges, boundable_names, largest_in, of_object, of_value};

@@ -13,10 +13,10 @@ use super::abstraction::{Abstraction, adds, flow_graph};
 use super::control::Control;
 use super::limits::LimitsInSight;
 use super::magnitudes::Gauges;
+use super::regular_run::{RegularRun, SCHEDULES};
 use crate::bytecode::{Builtin, Code, Instruction};
-use crate::vm::{Actor, ChoiceKind, Chooser, Effects, Machine, Outcome, Pid, Runtime};
+use crate::vm::{Runtime, State};
 
-const SCHEDULES: u64 = 16;
 /// Differences mostly grow only while a process is held up at one place, which takes more tries.
 const SCHEDULES_FOR_DIFFERENCES: u64 = 128;
 const FIRST_SPAN: u64 = 400;
@@ -24,9 +24,13 @@ const FIRST_SPAN: u64 = 400;
 const SAMPLES: u64 = 8;
 /// The steps, loop turns and calls that all the runs may take together.
 const FUEL: u64 = 1_500_000;
+/// The runs that show nothing may take this much of it, so that a long finite count costs little.
+const FUEL_TO_WASTE: u64 = 300_000;
 /// Nothing is called endless below this, or below so many times the limits in sight.
 const LEAST_ENDLESS: u64 = 200;
 const MARGIN: u64 = 3;
+/// A loop that has a way out is likelier to take it in the end.
+const LEAST_ENDLESS_WITH_A_WAY_OUT: u64 = 10_000;
 
 /// Something that is measured.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -46,7 +50,7 @@ pub struct Growing {
     pub constant: Option<u64>,
 }
 
-/// A quick test of whether an endless loop has any instruction that could make something larger.
+/// A quick test of whether a loop that is not counted has any instruction that could make something larger.
 pub fn may_grow(code: &Code) -> bool {
     let lengthens = |instruction: &Instruction| match *instruction {
         Instruction::Builtin { op, .. } => match op {
@@ -56,8 +60,8 @@ pub fn may_grow(code: &Code) -> bool {
         },
         _ => false,
     };
-    let mut instructions = code.instructions.iter().zip(Control::of(code).recurs);
-    instructions.any(|(it, recurs)| recurs && (adds(it) || lengthens(it)))
+    let mut instructions = code.instructions.iter().zip(Control::of(code).in_open_loop);
+    instructions.any(|(it, repeats)| repeats && (adds(it) || lengthens(it)))
 }
 
 /// What keeps growing in the states as the abstraction leaves them, in the order of the names.
@@ -65,17 +69,27 @@ pub fn growing(runtime: &Runtime, abstraction: Option<&Abstraction<'_>>) -> Vec<
     let mut probe = Probe {
         runtime,
         abstraction,
+        gauges: Gauges::new(&runtime.code, &State::default()),
         limits: None,
+        least_endless: match runtime.has_endless_loop() {
+            true => LEAST_ENDLESS,
+            false => LEAST_ENDLESS_WITH_A_WAY_OUT,
+        },
         fuel: FUEL,
         found: BTreeMap::new(),
     };
+    let mut wasted = 0;
     let has_counters = abstraction.is_some_and(|it| !it.counters.is_empty());
     for seed in 0..if has_counters {
         SCHEDULES_FOR_DIFFERENCES
     } else {
         SCHEDULES
     } {
-        probe.follow(seed);
+        let fuel = probe.fuel;
+        wasted += probe.follow(seed).map_or(fuel - probe.fuel, |()| 0);
+        if wasted > FUEL_TO_WASTE {
+            break;
+        }
     }
     let found = probe.found.into_iter().filter_map(|(gauge, constant)| {
         let (name, constant) = match gauge {
@@ -96,6 +110,8 @@ struct Probe<'r, 'a> {
     abstraction: Option<&'a Abstraction<'a>>,
     /// Worked out when something is first seen to rise. None within if the program is too large.
     limits: Option<Option<LimitsInSight<'r>>>,
+    gauges: Gauges<'r>,
+    least_endless: u64,
     fuel: u64,
     /// Each with the greatest constant that it meets.
     found: BTreeMap<Gauge<'r>, u64>,
@@ -128,7 +144,10 @@ impl<'r> Probe<'r, '_> {
             for (gauge, greatest, earlier) in rising {
                 let (constant, reach) = self.sight(gauge)?;
                 let start = first.get(&gauge).map_or(0, |it| it.1);
-                let needed = reach.max(start).saturating_mul(MARGIN).max(LEAST_ENDLESS);
+                let needed = reach
+                    .max(start)
+                    .saturating_mul(MARGIN)
+                    .max(self.least_endless);
                 let is_steady = greatest - earlier >= earlier / 4;
                 if greatest < needed {
                     is_settled = false;
@@ -165,10 +184,7 @@ impl<'r> Probe<'r, '_> {
         extremes: &mut Extremes<'r>,
     ) -> Option<()> {
         for _ in 0..SAMPLES {
-            // Uneven gaps, so that the samples do not all fall on one place of a loop.
-            for _ in 0..span / SAMPLES + run.random.below(SAMPLES) {
-                run.step(&mut self.fuel)?;
-            }
+            run.advance(span / SAMPLES, &mut self.fuel)?;
             for (gauge, magnitude) in self.measure(run)? {
                 let (least, greatest) = extremes.entry(gauge).or_insert((magnitude, magnitude));
                 (*least, *greatest) = (magnitude.min(*least), magnitude.max(*greatest));
@@ -177,13 +193,13 @@ impl<'r> Probe<'r, '_> {
         Some(())
     }
 
-    fn measure(&mut self, run: &mut RegularRun<'r>) -> Option<BTreeMap<Gauge<'r>, u64>> {
+    fn measure(&mut self, run: &RegularRun<'r>) -> Option<BTreeMap<Gauge<'r>, u64>> {
         let mut state = run.machine.normal_form();
         self.fuel = self
             .fuel
             .checked_sub((state.globals.len() + state.heap.len()) as u64 / 8)?;
         self.abstraction.inspect(|it| it.normalise(&mut state));
-        run.gauges.name_objects(&state);
+        self.gauges.name_objects(&state);
         let depths = state.all_processes().map(|(_, it)| it.callers.len());
         let mut magnitudes = BTreeMap::from([
             (
@@ -194,139 +210,12 @@ impl<'r> Probe<'r, '_> {
                 Gauge::Described("the number of objects"),
                 state.heap.len() as u64,
             ),
-            (Gauge::Unnamed, run.gauges.largest_unnamed(&state)),
+            (Gauge::Unnamed, self.gauges.largest_unnamed(&state)),
         ]);
-        run.gauges.state(&state, &mut |name, magnitude| {
+        self.gauges.state(&state, &mut |name, magnitude| {
             let greatest = magnitudes.entry(Gauge::Named(name)).or_default();
             *greatest = magnitude.max(*greatest);
         });
         Some(magnitudes)
-    }
-}
-
-/// SplitMix64.
-struct Random(u64);
-
-impl Random {
-    fn below(&mut self, count: u64) -> u64 {
-        self.0 = self.0.wrapping_add(0x9E37_79B9_7F4A_7C15);
-        let mixed = (self.0 ^ self.0 >> 30).wrapping_mul(0xBF58_476D_1CE4_E5B9);
-        let mixed = (mixed ^ mixed >> 27).wrapping_mul(0x94D0_49BB_1331_11EB);
-        (mixed ^ mixed >> 31) % count
-    }
-}
-
-/// How a run chooses within its steps.
-enum Taste {
-    First,
-    Last,
-    Any(Random),
-}
-
-impl Chooser for Taste {
-    fn pick(&mut self, _: ChoiceKind, count: u64) -> u64 {
-        match self {
-            Taste::First => 0,
-            Taste::Last => count - 1,
-            Taste::Any(random) => random.below(count),
-        }
-    }
-}
-
-/// A run in which the processes take turns, each of its own fixed length.
-struct RegularRun<'r> {
-    machine: Machine<'r>,
-    gauges: Gauges<'r>,
-    effects: Effects,
-    random: Random,
-    taste: Taste,
-    seed: u64,
-    /// The length of each process's turn. While it is empty, turns have random lengths.
-    lengths: Vec<u64>,
-    /// Whose turn it is, and the steps that are left of it.
-    turn: (usize, u64),
-}
-
-impl<'r> RegularRun<'r> {
-    /// It begins with some random steps, so that each schedule meets the processes elsewhere.
-    fn start(runtime: &'r Runtime, seed: u64, fuel: &mut u64) -> Option<RegularRun<'r>> {
-        let mut taste = match seed % 3 {
-            0 => Taste::Any(Random(!seed)),
-            1 => Taste::Last,
-            _ => Taste::First,
-        };
-        let mut effects = Effects::default();
-        let (machine, outcome) = Machine::boot(runtime, &mut taste, &mut effects);
-        *fuel = fuel
-            .checked_sub(effects.work)
-            .filter(|_| outcome == Outcome::Moved)?;
-        let mut run = RegularRun {
-            gauges: Gauges::new(&runtime.code, &machine.state),
-            machine,
-            effects,
-            random: Random(seed),
-            taste,
-            seed,
-            lengths: Vec::new(),
-            turn: (0, 0),
-        };
-        for _ in 0..run.random.below(1 + 8 * seed.min(8)) {
-            run.step(fuel)?;
-        }
-        run.lengths = run.choose_lengths();
-        Some(run)
-    }
-
-    /// The first schedule is even. Of the others, half favour one process and half are at random.
-    fn choose_lengths(&mut self) -> Vec<u64> {
-        const LENGTHS: [u64; 6] = [0, 0, 1, 1, 2, 5];
-        const FAVOURED: u64 = 32;
-        let (count, seed) = (self.machine.state.processes.len().max(2) as u64, self.seed);
-        let length = |pid| match seed {
-            0 => 1,
-            _ if seed % 2 == 0 || seed >= SCHEDULES => LENGTHS[self.random.below(6) as usize],
-            _ if pid == 1 + seed / 2 % (count - 1) => FAVOURED,
-            _ => 1,
-        };
-        (0..count).map(length).collect()
-    }
-
-    /// None if the run has failed, or nobody can move, or the fuel has run out.
-    fn step(&mut self, fuel: &mut u64) -> Option<()> {
-        let count = self.machine.state.processes.len();
-        (!self.machine.state.is_finished()).then_some(())?;
-        for tries in 0..=2 * count + 1 {
-            let pid = Pid(self.turn.0 as u32);
-            let writes = self
-                .machine
-                .state
-                .process(pid)
-                .map_or(0, |it| it.buffer.len());
-            // Where nobody else can move, one that gets no turns has to.
-            let may_move = self.turn.1 > 0 || tries > count;
-            let actors = [
-                (writes > 0, Actor::Drain(pid)),
-                (may_move, Actor::Process(pid)),
-            ];
-            for (_, actor) in actors.into_iter().filter(|it| it.0) {
-                let outcome = self.machine.step(actor, &mut self.taste, &mut self.effects);
-                *fuel = fuel.checked_sub(1 + self.effects.work / 4)?;
-                match outcome {
-                    Outcome::Unable => {}
-                    Outcome::Failed(_) => return None,
-                    Outcome::Moved => {
-                        self.turn.1 = self.turn.1.saturating_sub(1);
-                        return Some(());
-                    }
-                }
-            }
-            let next = (self.turn.0 + 1) % count;
-            self.turn = match self.lengths.get(next) {
-                Some(&length) => (next, length),
-                None if self.lengths.is_empty() => (next, self.random.below(4)),
-                None => (next, 1),
-            };
-        }
-        None
     }
 }
