@@ -12,10 +12,9 @@ use super::{ExploreOptions, Limit, Progress};
 use crate::vm::Failure;
 
 const PROGRESS_EVERY_MS: u64 = 200;
-/// What the threads' remembered steps may take together for each state found, and each of them at
-/// most. Past that they are forgotten, since steps that are so many are seldom met twice.
+/// What the remembered steps may take for each state found. Past that they are forgotten, since
+/// steps that are so many are seldom met twice.
 const MEMO_BYTES_A_STATE: u64 = 64;
-const MOST_MEMO_BYTES: u64 = 1 << 30;
 /// The search leaves the hunt a tenth of the time allowed, or this much if that is less.
 const HUNT_TIME: Duration = Duration::from_millis(300);
 
@@ -131,11 +130,9 @@ impl<'o> Budget<'o> {
         }
     }
 
-    /// What one thread's remembered steps may take. They give way to states when memory is short.
+    /// What the remembered steps may take. They give way to states when memory is short.
     pub fn memo_allowance(&self) -> u64 {
-        let jobs = self.options.jobs.max(1) as u64;
-        let wanted = (self.states.load(Relaxed) * MEMO_BYTES_A_STATE / jobs)
-            .clamp(LEAST_MEMO_BYTES, MOST_MEMO_BYTES);
-        wanted.min(self.memory.spare() / 4 / jobs)
+        let wanted = (self.states.load(Relaxed) * MEMO_BYTES_A_STATE).max(LEAST_MEMO_BYTES);
+        wanted.min(self.memory.spare() / 4)
     }
 }

@@ -16,7 +16,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize};
 use super::budget::Budget;
 use super::packed::{Pages, StateTable, by_width, width};
 use super::search::Search;
-use super::steps::{BLOCK, BlockRow, Expander, Interruption, Link, Mask, StateLabels, bit};
+use super::steps::{BLOCK, BlockRow, Expander, Interruption, Link, Mask, bit};
 use super::threads::on_threads;
 use super::thresholds::{SPARE_WALK_STEPS, WALK_CHUNK};
 use crate::verdict::deadlock;
@@ -27,7 +27,7 @@ const STEPS_A_STATE: u64 = 4;
 
 /// Whether every state of a complete search was shown to be free.
 pub fn all_states_are_free(search: &mut Search<'_>) -> Result<bool, Interruption> {
-    let expanders = search.take_expanders();
+    let expanders = search.take_expanders()?;
     let shared = WalkContext {
         table: &search.table,
         budget: search.space.budget,
@@ -85,8 +85,8 @@ struct RandomWalk {
     path: Vec<usize>,
     /// The processes that it has not yet seen advance, rest or end.
     awaited: Mask,
-    /// Its present state's labels, and its edges in [`Walker::links`].
-    state_labels: StateLabels,
+    /// Those that its present state spares, and the edges in [`Walker::links`] that it may take.
+    spared: Mask,
     edges: Range<usize>,
 }
 
@@ -165,9 +165,26 @@ impl Walker<'_, '_> {
         self.expander.look_up::<N>(&self.states);
         for (row, walk) in BlockRow::all(&self.states, words).zip(&mut self.walks) {
             let first = self.links.len();
-            walk.state_labels =
-                self.expander
-                    .inspect::<N>(row, &mut self.successors, &mut self.links)?;
+            let flags = (self.expander).outline::<N>(row, &mut self.successors, &mut self.links)?;
+            walk.spared = self.expander.spared_in_outlined(flags);
+            let mut kept = first;
+            for edge in first..self.links.len() {
+                let link = self.links[edge];
+                if !deadlock::follows(link.actor) {
+                    continue;
+                }
+                if link.stays() {
+                    walk.spared |= self.expander.advanced_by(&link);
+                    continue;
+                }
+                self.links[kept] = link;
+                for word in 0..words {
+                    self.successors[kept * words + word] = self.successors[edge * words + word];
+                }
+                kept += 1;
+            }
+            self.links.truncate(kept);
+            self.successors.truncate(kept * words);
             walk.edges = first..self.links.len();
         }
         self.ordered.clone_from(&self.successors);
@@ -197,21 +214,10 @@ impl Walker<'_, '_> {
     /// Ends a walk that has found what it looked for, or moves it on. False if it can do neither.
     #[inline(always)]
     fn step<const N: usize>(&mut self, at: usize, words: usize) -> Result<bool, Interruption> {
-        let (
-            shared,
-            RandomWalk {
-                state_labels,
-                edges,
-                awaited,
-                ..
-            },
-        ) = (self.shared, &self.walks[at]);
-        let (edges, awaited) = (edges.clone(), awaited & !state_labels.spared());
-        let leads_to_free = |edge: usize| {
-            deadlock::follows(self.links[edge].actor)
-                && shared.is_free(self.slot_after::<N>(edge, words))
-        };
-        let is_free = state_labels.spared() == Mask::MAX || edges.clone().any(leads_to_free);
+        let (shared, walk) = (self.shared, &self.walks[at]);
+        let (edges, awaited) = (walk.edges.clone(), walk.awaited & !walk.spared);
+        let leads_to_free = |edge: usize| shared.is_free(self.slot_after::<N>(edge, words));
+        let is_free = walk.spared == Mask::MAX || edges.clone().any(leads_to_free);
         if is_free || awaited == 0 {
             // The advances seen on the way count for the first state alone.
             let shown = if is_free { usize::MAX } else { 1 };
@@ -230,23 +236,21 @@ impl Walker<'_, '_> {
             &mut self.states[at * words..][..words],
         );
         state.copy_from_slice(&self.successors[edge * words..][..words]);
-        self.walks[at].awaited = self
-            .expander
-            .order_processes(state, awaited & !self.links[edge].advanced)?;
+        let awaited = awaited & !self.expander.advanced_by(&self.links[edge]);
+        self.walks[at].awaited = self.expander.order_processes(state, awaited)?;
         self.walks[at].path.push(slot);
         Ok(true)
     }
 
     /// A random edge; of two tries, one by a process whose advance is awaited is preferred.
     fn choose(&mut self, edges: Range<usize>, awaited: Mask) -> Option<usize> {
-        let steps = edges.filter(|&edge| deadlock::follows(self.links[edge].actor));
-        let count = steps.clone().count() as u64;
+        let count = edges.len() as u64;
         let mut draw = || {
             self.random = self
                 .random
                 .wrapping_mul(6_364_136_223_846_793_005)
                 .wrapping_add(1_442_695_040_888_963_407);
-            steps
+            edges
                 .clone()
                 .nth((((self.random >> 32) * count) >> 32) as usize)
         };

@@ -7,9 +7,11 @@
 mod absences;
 mod budget;
 mod deadlock_walk;
+mod dive;
 mod endings;
 mod exploration;
 mod graph;
+mod judging;
 mod memory;
 mod occupancy;
 mod options;
@@ -17,6 +19,7 @@ mod packed;
 mod plan;
 mod properties;
 mod safety;
+mod safety_first;
 mod search;
 mod search_pass;
 mod statistics;
@@ -40,7 +43,7 @@ use crate::verdict::{Doubt, MAX_OUTCOMES, Property, PropertySet, Replay, Verdict
 use crate::vm::Runtime;
 use budget::Budget;
 use plan::SearchPlan;
-use search_pass::{SearchPass, Task, run_pass};
+use search_pass::{SearchPass, Task, run_pass, run_sound_pass};
 use steps::{Interruption, LeftMovers};
 use thresholds::{STATES_FOR_ACTIVITIES, STATES_FOR_SHORTEST, STATES_FOR_SHORTEST_DEADLOCK};
 use violations::Violations;
@@ -54,8 +57,7 @@ fn explore_restrained(runtime: &Runtime, options: &ExploreOptions) -> Exploratio
     let set = PropertySet::new(runtime, options.check.as_deref());
     let properties: Vec<Property> = set.iter().map(|(property, _)| property).collect();
     let (opening, budget) = (plan::opening(runtime), Budget::new(options));
-    let mut plan = SearchPlan::new(runtime, &set, options.reduce, &opening);
-    let first_plan = plan.clone();
+    let first_plan = SearchPlan::new(runtime, &set, options.reduce, &opening);
     let (jobs, max_states, salvages) = (options.jobs.max(1), options.max_states, options.salvages);
     let task = Task {
         opening: &opening,
@@ -66,24 +68,7 @@ fn explore_restrained(runtime: &Runtime, options: &ExploreOptions) -> Exploratio
         max_states,
         salvages,
     };
-
-    let mut result = loop {
-        match run_pass(Task {
-            plan: &plan,
-            ..task
-        }) {
-            None => plan.symmetry.clear(),
-            // A failure stops its run, so an early up may have hidden what others could do first.
-            Some(it)
-                if it.exploration.has_failure
-                    && it.exploration.reductions.contains(&Reduction::EarlyUps)
-                    && properties != [Property::Assertions] =>
-            {
-                plan.left_movers.ups = false;
-            }
-            Some(result) => break result,
-        }
-    };
+    let (plan, mut result) = run_sound_pass(task);
     let task = Task {
         plan: &plan,
         ..task
@@ -102,16 +87,17 @@ fn explore_restrained(runtime: &Runtime, options: &ExploreOptions) -> Exploratio
         .limit_met()
         .filter(|_| found.cut_short == Some(Limit::Machine));
     budget.be_patient();
-    if result
-        .exploration
-        .cut_short
-        .is_some_and(|limit| limit != Limit::AllViolated)
-        || result.exploration.states > STATES_FOR_SHORTEST
-    {
-        sample(task, &set, &mut result);
+    let is_cut_short = (found.cut_short).is_some_and(|limit| limit != Limit::AllViolated);
+    let proved = if is_cut_short {
+        result.keep_safety(task)
+    } else {
+        Vec::new()
+    };
+    if is_cut_short || result.exploration.states > STATES_FOR_SHORTEST {
+        sample(task, &proved, &mut result);
     }
     trace_witnesses(task, &mut result);
-    conclude(runtime, &set, result)
+    conclude(runtime, &set, &proved, result)
 }
 
 /// Decides deadlock freedom from the graph where the walks could not, and shortens a deadlock's
@@ -166,15 +152,13 @@ fn took_left_movers(result: &SearchPass) -> bool {
 
 /// Looks in sampled runs for what a search that was cut short missed, and for the two endings of a
 /// large race.
-fn sample(task: Task<'_>, set: &PropertySet, result: &mut SearchPass) {
+fn sample(task: Task<'_>, proved: &[Property], result: &mut SearchPass) {
     let is_cut_short = result.exploration.cut_short.is_some();
     let is_wanted = |property| match result.witnessed.contains(&property) {
         true => property == Property::Determinism,
-        false => is_cut_short,
+        false => is_cut_short && !proved.contains(&property),
     };
-    let wanted: Vec<Property> = set
-        .iter()
-        .map(|it| it.0)
+    let wanted: Vec<Property> = (task.properties.iter().copied())
         .filter(|&it| is_wanted(it) && !result.violations.has(it))
         .collect();
     if wanted.is_empty() || !task.salvages {
@@ -249,7 +233,13 @@ fn trace_witnesses(task: Task<'_>, result: &mut SearchPass) {
     result.violations.adopt(traced);
 }
 
-fn conclude(runtime: &Runtime, set: &PropertySet, result: SearchPass) -> Exploration {
+/// `proved` are the properties that hold although the search was cut short.
+fn conclude(
+    runtime: &Runtime,
+    set: &PropertySet,
+    proved: &[Property],
+    result: SearchPass,
+) -> Exploration {
     let SearchPass {
         mut exploration,
         mut violations,
@@ -266,7 +256,7 @@ fn conclude(runtime: &Runtime, set: &PropertySet, result: SearchPass) -> Explora
             continue;
         }
         let is_untraced = witnessed.contains(&property) && !violations.has(property);
-        let otherwise = if is_complete && !is_untraced {
+        let otherwise = if (is_complete || proved.contains(&property)) && !is_untraced {
             Verdict::Holds
         } else {
             Verdict::Unknown

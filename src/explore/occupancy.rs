@@ -82,7 +82,7 @@ fn placings<'s>(
         search.advance()?;
     }
     let (mut inside, mut competing) = (FxHashSet::default(), FxHashSet::default());
-    let (mut expanders, mut successors) = (search.take_expanders(), Vec::new());
+    let (mut expanders, mut successors) = (search.take_expanders()?, Vec::new());
     for state in search.states.chunks_exact(search.words) {
         let standing = {
             let codec = space.codec.read();

@@ -3,21 +3,21 @@
 use super::absences::{Absences, unreached};
 use super::budget::Budget;
 use super::deadlock_walk::all_states_are_free;
+use super::dive::{can_find, dive};
 use super::endings::distinct_finals;
-use super::graph::build;
 use super::plan::SearchPlan;
-use super::properties::GraphChecker;
+use super::safety_first::SafetyResults;
 use super::search::Search;
-use super::statistics::{census, growing, largest_parts};
+use super::statistics::largest_parts;
 use super::steps::{Interruption, Sharing, StateSpace};
-use super::thresholds::{
-    PARTIAL_GRAPH_STATES, STATES_BEFORE_STOPPING_EARLY, STATES_FOR_STUCK_OUTPUTS,
-};
+use super::thresholds::STATES_BEFORE_STOPPING_EARLY;
 use super::violations::Violations;
 use super::{Exploration, Limit, Reduction, Statistics};
-use crate::settings::Cpus;
-use crate::verdict::{Cause, Property, Violation};
+use crate::verdict::Property;
 use crate::vm::{Machine, Pid};
+
+/// A large search dives again when it has grown by this factor.
+const GROWTH_A_DIVE: u64 = 8;
 
 /// What to search, and how.
 #[derive(Clone, Copy)]
@@ -42,6 +42,32 @@ pub struct SearchPass {
     /// No deadlock was ruled out, for want of the graph.
     pub deadlock_undecided: bool,
     pub bound: Option<u64>,
+    /// Every state was found, though the graph may not have been judged.
+    pub found_all_states: bool,
+    /// Of a search for the safety properties alone, with all their reductions.
+    pub safety: Option<SafetyResults>,
+}
+
+/// Searches again without each reduction that turns out not to apply, and gives the plan that did.
+pub fn run_sound_pass(task: Task<'_>) -> (SearchPlan, SearchPass) {
+    let mut plan = task.plan.clone();
+    loop {
+        match run_pass(Task {
+            plan: &plan,
+            ..task
+        }) {
+            None => plan.symmetry.clear(),
+            // A failure stops its run, so an early up may have hidden what others could do first.
+            Some(it)
+                if it.exploration.has_failure
+                    && it.exploration.reductions.contains(&Reduction::EarlyUps)
+                    && task.properties != [Property::Assertions] =>
+            {
+                plan.left_movers.ups = false;
+            }
+            Some(result) => return (plan, result),
+        }
+    }
 }
 
 /// None where the plan's symmetry turns out not to apply.
@@ -91,6 +117,7 @@ impl SearchPass {
     fn run<'s>(&mut self, task: Task<'_>, space: &'s StateSpace<'s>) -> Result<(), Interruption> {
         let mut search = Search::new(space, task.jobs, task.max_states, task.plan.builds_graph)?;
         self.exploration.cut_short = self.search_to_the_end(task, &mut search)?;
+        self.found_all_states = self.exploration.cut_short.is_none();
         (self.exploration.states, self.exploration.transitions) =
             (search.found, search.transitions);
         let (state_bits, parts) = {
@@ -132,6 +159,7 @@ impl SearchPass {
         if task.plan.builds_graph {
             self.judge_graph(task, &mut search)?;
         } else if task.properties.contains(&Property::DeadlockFreedom)
+            && !self.violations.has(Property::DeadlockFreedom)
             && self.exploration.cut_short.is_none()
         {
             self.deadlock_undecided = !all_states_are_free(&mut search)?;
@@ -144,123 +172,44 @@ impl SearchPass {
         task: Task<'_>,
         search: &mut Search<'_>,
     ) -> Result<Option<Limit>, Interruption> {
-        // The dictionaries' sizes when the search was last half and a quarter as large, or less.
-        let (mut censuses, mut next_census) = ([Vec::new(), Vec::new()], 1);
+        let (mut dives, mut next_pause) = (0, STATES_BEFORE_STOPPING_EARLY);
         loop {
             // A level that is cut short is left out, since what was seen of it depends on timing.
             self.exploration.processes = search.space.observer.most_processes();
             if search.is_complete() {
                 return Ok(None);
             }
-            if search.found >= next_census {
-                censuses = [
-                    std::mem::take(&mut censuses[1]),
-                    census(&search.space.codec.read()),
-                ];
-                next_census = 2 * search.found;
-            }
-            if search.found > STATES_BEFORE_STOPPING_EARLY
-                && task.properties.iter().all(|&it| search.has_witness(it))
-            {
-                return Ok(Some(Limit::AllViolated));
+            if search.found > STATES_BEFORE_STOPPING_EARLY {
+                let is_open = |it: &Property| !search.has_witness(*it) && !self.violations.has(*it);
+                let open = Vec::from_iter(task.properties.iter().copied().filter(is_open));
+                if open.is_empty() {
+                    return Ok(Some(Limit::AllViolated));
+                }
+                if search.found > next_pause {
+                    next_pause = search.found * GROWTH_A_DIVE;
+                    self.pause(task, &open, dives);
+                    dives += 1;
+                    continue;
+                }
             }
             match search.advance() {
                 Ok(()) => {}
-                Err(Interruption::Cut(limit)) => {
-                    self.exploration.growing =
-                        growing(&search.space.codec.read(), task.opening, &censuses[0]);
-                    return Ok(Some(limit));
-                }
+                Err(Interruption::Cut(limit)) => return Ok(Some(limit)),
                 Err(halt) => return Err(halt),
             }
         }
     }
 
-    fn judge_graph(&mut self, task: Task<'_>, search: &mut Search<'_>) -> Result<(), Interruption> {
-        let mut expanded = search.levels.len() - 1;
-        if self.exploration.cut_short.is_some() {
-            search.catch_up()?;
-            expanded = (0..=expanded)
-                .take_while(|&depth| search.level(depth).end <= PARTIAL_GRAPH_STATES)
-                .last()
-                .unwrap_or(0);
+    /// The search has turned out to be large. Looks for a quicker way to the `open` properties.
+    fn pause(&mut self, task: Task<'_>, open: &[Property], round: u32) {
+        let is_bounded = !task.budget.options.restraints.bounds.is_empty();
+        if !task.salvages {
+            return;
         }
-        let mut expanders = search.take_expanders();
-        let graph = build(search, &mut expanders, expanded)?;
-        search.drop_table()?;
-        let judge = GraphChecker {
-            graph: &graph,
-            search,
-            jobs: task.jobs,
-        };
-        self.judge_stalls(task, &judge)?;
-        for &property in task.properties {
-            let violation = match property {
-                Property::Termination => judge.non_termination()?,
-                Property::Claims => {
-                    let results = judge.claims(&mut expanders[0])?;
-                    if let Some(absences) = &mut self.exploration.absences {
-                        absences.untriggered_claims = results.never_triggered;
-                    }
-                    results.violation
-                }
-                Property::BoundedWaiting => judge
-                    .bound_on_waiting()?
-                    .map(|bound| self.bound = Some(bound))
-                    .err(),
-                Property::Determinism if task.opening.code().features.prints => {
-                    let outputs = judge.outputs()?;
-                    self.exploration.outputs = outputs.texts;
-                    outputs.race.map(|(scenario, other)| Violation {
-                        scenario,
-                        cause: Cause::Race(other),
-                    })
-                }
-                _ => None,
-            };
-            self.violations.add(property, violation);
+        if open.iter().all(|&it| can_find(it)) && !is_bounded {
+            self.violations.adopt(dive(task, open, round));
+        } else if round == 0 && SafetyResults::may_come_much_sooner(task) {
+            self.safety = SafetyResults::of(task);
         }
-        Ok(())
-    }
-
-    /// Starvation freedom goes first, since where it holds the others mostly follow.
-    fn judge_stalls(
-        &mut self,
-        task: Task<'_>,
-        judge: &GraphChecker<'_, '_>,
-    ) -> Result<(), Interruption> {
-        let (code, asks) = (task.opening.code(), |property| {
-            task.properties.contains(&property)
-        });
-        let mut nobody_starves = false;
-        if asks(Property::StarvationFreedom) {
-            let starving = judge.stall(Property::StarvationFreedom)?;
-            nobody_starves = starving.is_none();
-            self.violations.add(Property::StarvationFreedom, starving);
-        }
-        // A deadlock has a fair run, unless interrupts keep the processor from one that must move.
-        let deadlock_would_starve = !(code.settings.cpus == Cpus::One && code.features.interrupts);
-        if asks(Property::DeadlockFreedom)
-            && !(nobody_starves && deadlock_would_starve)
-            && let Some(deadlock) = judge.deadlock()?
-        {
-            self.violations
-                .add(Property::DeadlockFreedom, Some(deadlock.violation));
-            self.violations.endless_deadlock = deadlock.endless;
-            if code.features.prints && judge.graph.nodes().len() <= STATES_FOR_STUCK_OUTPUTS {
-                self.exploration.stuck_outputs = judge.outputs_up_to(&deadlock.is_silent_end)?;
-            }
-        }
-        for property in [Property::Progress, Property::NoUnnecessaryDelay]
-            .into_iter()
-            .filter(|&it| asks(it))
-        {
-            let may_rest =
-                |property: Property| property.allows_endless_rest(code.settings.criteria);
-            if !nobody_starves || (may_rest(property) && !may_rest(Property::StarvationFreedom)) {
-                self.violations.add(property, judge.stall(property)?);
-            }
-        }
-        Ok(())
     }
 }

@@ -1,20 +1,10 @@
-//! Which processes, variables and queues make the state space large, and which keep growing.
+//! Which processes, variables and queues make the state space large.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::packed::{Codec, Part, PartKey};
-use crate::bytecode::{Code, Home, Reference, Shape, Value};
-use crate::vm::{Machine, Object, Pid, Process};
-
-/// Fewer values than this are not growth, however late they came.
-const LEAST_GROWTH: usize = 8;
-/// Of a process's states, at most this many are looked at to find the local that varies most.
-const SAMPLE: usize = 4_096;
-
-/// How many values each dictionary has.
-pub fn census(codec: &Codec) -> Vec<usize> {
-    codec.dictionaries().map(|(_, parts)| parts.len()).collect()
-}
+use crate::bytecode::{Home, Reference, Shape, Value};
+use crate::vm::{Machine, Pid};
 
 /// Each part that varies, with its number of values, most first.
 pub fn largest_parts(codec: &Codec, opening: &Machine<'_>) -> Vec<(String, u64)> {
@@ -28,74 +18,6 @@ pub fn largest_parts(codec: &Codec, opening: &Machine<'_>) -> Vec<(String, u64)>
         .collect();
     parts.sort_by(|one, other| (other.1, &one.0).cmp(&(one.1, &other.0)));
     parts
-}
-
-/// The variables and queues that have many more values than at an `earlier` census, most first.
-pub fn growing(codec: &Codec, opening: &Machine<'_>, earlier: &[usize]) -> Vec<String> {
-    let names = PartNames::new(codec, opening);
-    let before = earlier.iter().copied().chain(std::iter::repeat(0));
-    let grown = codec
-        .dictionaries()
-        .zip(before)
-        .filter(|((_, now), before)| now.len() >= LEAST_GROWTH.max(before + 1 + before / 8));
-    let mut found: Vec<(bool, String)> = Vec::new();
-    for ((key, parts), before) in grown {
-        let newest = &parts[parts.len() - 1];
-        let name = match (key, newest) {
-            (PartKey::Process(_), _) => {
-                let recent = parts
-                    .iter()
-                    .skip(before)
-                    .rev()
-                    .take(SAMPLE)
-                    .filter_map(Part::process);
-                most_varied_local(opening.code(), recent)
-                    .map(|local| format!("{local} of {}", names.of(key, newest)))
-            }
-            // A queue of processes has many orders, but cannot grow for ever.
-            (_, Part::Object(Some(object))) if let Object::Primitive(primitive) = &**object => {
-                (!primitive.only_queues_processes()).then(|| names.of(key, newest))
-            }
-            _ => Some(names.of(key, newest)),
-        };
-        found.extend(name.map(|name| (matches!(key, PartKey::Process(_)), name)));
-    }
-    found.sort();
-    found.dedup();
-    found.into_iter().map(|(_, name)| name).collect()
-}
-
-fn most_varied_local<'a>(
-    code: &Code,
-    processes: impl Iterator<Item = &'a Process>,
-) -> Option<String> {
-    let mut values: FxHashMap<&str, FxHashSet<Value>> = FxHashMap::default();
-    for process in processes {
-        values
-            .entry("the depth of calls")
-            .or_default()
-            .insert(Value::Int(process.callers.len() as i64));
-        for frame in process.frames().rev().take(LEAST_GROWTH) {
-            let locals = code
-                .function_at(frame.pc)
-                .locals
-                .iter()
-                .filter(|it| it.scope.contains(&frame.pc));
-            for local in locals
-                .map(|local| &local.variable)
-                .filter(|local| !local.hidden)
-            {
-                values
-                    .entry(&local.name)
-                    .or_default()
-                    .extend(process.registers.get((frame.base + local.offset) as usize));
-            }
-        }
-    }
-    let (name, values) = values
-        .into_iter()
-        .max_by_key(|(name, values)| (values.len(), *name))?;
-    (values.len() >= LEAST_GROWTH).then(|| name.to_owned())
 }
 
 /// The names of the parts of a state.

@@ -19,3 +19,23 @@ pub fn on_threads<T: Send, R: Send>(
         std::iter::once(own).chain(others).collect()
     })
 }
+
+/// Does two pieces of work, at once if that is wanted.
+pub fn both<A, B: Send>(
+    at_once: bool,
+    one: impl FnOnce() -> A,
+    other: impl FnOnce() -> B + Send,
+) -> (A, B) {
+    if !at_once {
+        return (one(), other());
+    }
+    std::thread::scope(|scope| {
+        let (other, one) = (scope.spawn(other), one());
+        (
+            one,
+            other
+                .join()
+                .unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+        )
+    })
+}

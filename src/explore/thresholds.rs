@@ -31,10 +31,23 @@ pub const NODES_FOR_THREADS: usize = scaled(20_000, 100);
 pub const WALK_CHUNK: usize = scaled(1 << 12, 16);
 /// What deadlock walks may take beyond a few steps for each state, before the graph decides.
 pub const SPARE_WALK_STEPS: u64 = scaled(40_000, 200) as u64;
-/// A sweep costs about a tenth of a search for loops, so after this many it has stopped paying.
-pub const MAX_SWEEPS: usize = scaled(16, 3);
-/// How many processes one sweep serves, a bit of a byte each.
-pub const VICTIMS_AT_ONCE: usize = scaled(8, 2);
+/// How often a pass that serves several processes at once may visit a node for each. Past that, a
+/// search for SCCs would have been quicker.
+pub const VISITS_A_LANE: u64 = scaled(4, 2) as u64;
+/// How many processes such a pass serves, a bit of a byte each.
+pub const LANES: usize = scaled(8, 2);
+/// A level with at most this many states is expanded a state at a time.
+pub const NARROW_LEVEL: usize = scaled(24, 3);
+/// The depth from which a narrow search looks for a part that only ever takes new values, and how
+/// many values that must have had.
+pub const FIRST_SWEEP_DEPTH: usize = scaled(2_048, 2);
+pub const LEAST_SWEPT_VALUES: u32 = scaled(64, 1) as u32;
+/// How many states a sweep line keeps at hand.
+pub const YOUNG_STATES: usize = scaled(4_096, 8);
+/// How many narrow levels are expanded before the search sees to anything else.
+pub const LEVELS_AT_ONCE: usize = scaled(512, 4);
+/// The most states that a first depth-first hunt visits.
+pub const FIRST_DIVE_STATES: usize = scaled(32_000, 200);
 
 /// The most left movers that one process takes in one edge, since local work may go on for ever.
 pub const MAX_LEFT_MOVERS: usize = scaled(32, 3);
@@ -43,16 +56,24 @@ pub const MAX_FORKS: u64 = scaled(64, 4) as u64;
 /// The seeded runs that look for shared channels and variables before a search, and their length.
 pub const SCOUTING_RUNS: u64 = scaled(4, 1) as u64;
 pub const SCOUTING_STEPS: u64 = scaled(500, 4) as u64;
-/// The least that one thread's remembered steps may take before they are forgotten.
-pub const LEAST_MEMO_BYTES: u64 = scaled(32 << 20, 4 << 10) as u64;
+/// The room for remembered steps at first, and the least that it may grow to before they are
+/// forgotten.
+pub const FIRST_MEMO_BYTES: u64 = scaled(64 << 10, 1 << 10) as u64;
+pub const LEAST_MEMO_BYTES: u64 = scaled(64 << 20, 16 << 10) as u64;
 /// The bits that a decision tree's first test may take at once: the process's own state, where one
 /// table serves every step. Each later test has a table of its own, and the deeper it lies the
-/// emptier that is.
-pub const ROOT_BITS: u32 = scaled(14, 3) as u32;
-pub const SECOND_BITS: u32 = scaled(8, 2) as u32;
-pub const LATER_BITS: u32 = scaled(4, 1) as u32;
-/// Past this many entries a cache of renamed parts is emptied.
-pub const MAX_CACHED_NAMES: usize = scaled(1 << 20, 8);
+/// emptier that is. The tables for the upper bits of a wide field are fuller.
+pub const ROOT_BITS: u32 = scaled(20, 3) as u32;
+pub const SECOND_BITS: u32 = scaled(7, 2) as u32;
+pub const LAST_BITS: u32 = scaled(4, 1) as u32;
+pub const UPPER_BITS: u32 = scaled(7, 2) as u32;
+/// A step's first few parts are found by a plain search.
+pub const PARTS_WITHOUT_INDEX: usize = scaled(24, 3);
+/// Past this many entries a cache of renamed parts is emptied, and one of labels takes no more.
+pub const MAX_CACHED_RENAMINGS: usize = scaled(1 << 20, 8);
+pub const MAX_CACHED_LABELS: usize = scaled(1 << 12, 8);
+/// The most names, a byte each, that a cache of renamed parts packs into a word.
+pub const NAMES_IN_A_WORD: usize = scaled(8, 1);
 
 /// The bits of a state's first word that the table leaves to the state. With more, a state takes a
 /// second word.

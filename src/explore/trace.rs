@@ -29,6 +29,11 @@ impl<'a, 's> Tracer<'a, 's> {
         self.follow(&chain, false)
     }
 
+    /// The run through these states, which are [`trimmed`] and in canonical form.
+    pub fn run_through(&mut self, chain: &[Vec<u64>]) -> Result<Reached, Interruption> {
+        self.follow(chain, false)
+    }
+
     /// The run that has its outcome in this state, which it comes to from `source`.
     pub fn run_to_ending(
         &mut self,
@@ -129,18 +134,18 @@ impl<'a, 's> Tracer<'a, 's> {
         let (mut successors, mut links) = (Vec::new(), Vec::new());
         self.expander.refresh();
         self.expander
-            .inspect::<0>(BlockRow::alone(&state), &mut successors, &mut links)?;
+            .outline::<0>(BlockRow::alone(&state), &mut successors, &mut links)?;
         for (index, (successor, link)) in
             successors.chunks_exact(state.len()).zip(&links).enumerate()
         {
-            if (link.finishes || !finishing) && self.has_form(successor, wanted)? {
+            if (link.finishes() || !finishing) && self.has_form(successor, wanted)? {
                 let way = links[..index]
                     .iter()
                     .filter(|earlier| earlier.actor == link.actor)
                     .count();
                 scenario
                     .moves
-                    .append(&mut Stepper(self.search.space).moves(link.actor, &state)?[way]);
+                    .extend(Stepper(self.search.space).moves(link.actor, way, &state)?);
                 return Ok((scenario, successor.to_vec()));
             }
         }

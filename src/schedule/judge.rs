@@ -2,19 +2,14 @@
 
 use std::collections::BTreeMap;
 
+use super::evidence::{CIRCLING, SHORTENING, evidence};
 use super::ledger::{self, Ledger, result_of};
-use super::shorten::{self, Goal};
-use super::{Ending, Fuel, RunEnd, Runs, loops, stall};
+use super::{Ending, Fuel, RunEnd, Runs, loops, shorten, stall};
 use crate::verdict::confirm;
 use crate::verdict::{
     Cause, Finding, Property, PropertySet, Replay, Scenario, Standing, Verdict, Violation,
 };
 use crate::vm::{Machine, Runtime};
-
-/// The most fuel that goes into shortening one scenario.
-const SHORTENING: u64 = 400_000;
-/// The fuel for following a deadlock until it only goes in circles.
-const CIRCLING: u64 = 100_000;
 
 /// A run that has come to an end.
 pub struct Seen<'a, 'r> {
@@ -120,7 +115,9 @@ impl<'r> RunJudge<'r> {
             .map_or(bound > 0, |scenario| scenario.steps() < bound)
         {
             let violation = scenario.and_then(|it| {
-                fuel.with_at_most(SHORTENING, |fuel| self.evidence(seen.end, it, fuel))
+                fuel.with_at_most(SHORTENING, |fuel| {
+                    evidence(self.runtime, (seen.end, it), self.shortens, fuel)
+                })
             });
             violated
                 .iter()
@@ -129,47 +126,6 @@ impl<'r> RunJudge<'r> {
                 self.judge_deadlock(&deadlock);
             }
         }
-    }
-
-    fn evidence(
-        &self,
-        end: &RunEnd,
-        mut scenario: Scenario,
-        fuel: &mut Fuel<'_>,
-    ) -> Option<Violation> {
-        let runtime = self.runtime;
-        let (goal, mut stalled) = match end.ending {
-            Ending::Failed => (Goal::Failure, Vec::new()),
-            Ending::TwoInside => (Goal::Clash, Vec::new()),
-            _ => (Goal::Deadlock, end.culprits.clone()),
-        };
-        let mut is_changed = false;
-        if goal == Goal::Deadlock {
-            is_changed |= fuel.with_at_most(SHORTENING / 2, |fuel| {
-                shorten::cut_deadlock(runtime, &mut scenario, fuel)
-            });
-        }
-        if self.shortens {
-            is_changed |= shorten::shorten(runtime, &mut scenario, goal, fuel);
-        }
-        let replay = Replay::of(runtime, &scenario).ok()?;
-        let machine = &replay.machine;
-        let cause = match goal {
-            Goal::Failure => Cause::Failure,
-            Goal::Clash => replay
-                .clash()
-                .map(|(one, other)| Cause::Exclusion(one, other))?,
-            _ => {
-                if is_changed {
-                    stalled = shorten::proved_deadlock(machine)?;
-                }
-                let (mut aftermath, loop_start) =
-                    stall::circle(machine, &mut Fuel::new(CIRCLING, &|| false));
-                aftermath.truncate(loop_start.unwrap_or(0));
-                Cause::Deadlock { stalled, aftermath }
-            }
-        };
-        Some(Violation { scenario, cause })
     }
 
     /// A deadlock goes on in a fair loop, which may keep everybody out or leave a claim open.

@@ -2,6 +2,7 @@
 //! scenarios.
 
 mod adversarial;
+mod evidence;
 mod fuel;
 mod halt;
 mod judge;
@@ -22,6 +23,7 @@ mod stall;
 mod trail;
 
 pub use adversarial::Adversarial;
+pub(crate) use evidence::evidence;
 pub(crate) use fuel::{Fuel, step_cost, weight};
 pub(crate) use halt::RunEnd;
 pub(crate) use judge::{RunJudge, Seen};

@@ -43,6 +43,7 @@ pub struct LoopTally<S> {
     /// Those that never get the one processor, since interrupts are never enabled. No scheduler is
     /// to blame for that.
     always_held_off: S,
+    ever_held_off: S,
     always_buffers: S,
     drained: S,
     entered: S,
@@ -56,6 +57,7 @@ impl<S: Truths> LoopTally<S> {
             ever_must_move: S::NONE,
             moved: S::NONE,
             always_held_off: S::ALL,
+            ever_held_off: S::NONE,
             always_buffers: S::ALL,
             drained: S::NONE,
             entered: S::NONE,
@@ -68,6 +70,7 @@ impl<S: Truths> LoopTally<S> {
         self.always_must_move = self.always_must_move & must_move;
         self.ever_must_move = self.ever_must_move | must_move;
         self.always_held_off = self.always_held_off & state.held_off;
+        self.ever_held_off = self.ever_held_off | state.held_off;
         self.always_buffers = self.always_buffers & state.buffers;
     }
 
@@ -86,6 +89,10 @@ impl<S: Truths> LoopTally<S> {
             Fairness::None => S::NONE,
         };
         must_move & !self.moved & !self.always_held_off
+    }
+
+    pub fn ever_held_off(&self) -> S {
+        self.ever_held_off
     }
 
     /// The buffers that should drain and do not. They must under any fairness.

@@ -149,6 +149,38 @@ impl Process {
         }
     }
 
+    /// Becomes a copy of another, in the memory that it already has.
+    pub fn copy_from(&mut self, other: &Process) {
+        fn copy<T: Copy>(to: &mut Vec<T>, from: &[T]) {
+            to.clear();
+            if !from.is_empty() {
+                to.extend_from_slice(from);
+            }
+        }
+        let Process {
+            status,
+            pc,
+            base,
+            callers,
+            registers,
+            atomic_depth,
+            monitors,
+            sections,
+            buffer,
+            role,
+        } = other;
+        (self.status, self.pc, self.base, self.atomic_depth) = (*status, *pc, *base, *atomic_depth);
+        copy(&mut self.callers, callers);
+        copy(&mut self.registers, registers);
+        copy(&mut self.monitors, monitors);
+        copy(&mut self.sections, sections);
+        copy(&mut self.buffer, buffer);
+        // Threads would fight over the count of references.
+        if !Arc::ptr_eq(&self.role, role) {
+            self.role = role.clone();
+        }
+    }
+
     /// Drops its calls and all that it is in, and puts it at the last `Return` of its first
     /// function.
     pub fn unwind(&mut self, code: &Code) {
@@ -259,14 +291,17 @@ impl Process {
 
     /// Clears the registers that are not to tell states apart.
     pub fn forget_dead_locals(&mut self, code: &Code, locals: Locals) {
-        let mut kept = vec![Value::ZERO; self.registers.len()];
+        let (mut few, mut many) = ([false; 64], Vec::new());
+        let kept = few.get_mut(..self.registers.len()).unwrap_or_else(|| {
+            many.resize(self.registers.len(), false);
+            &mut many
+        });
         let finished = matches!(
             self.status,
             Status::Draining | Status::Ended | Status::Gone | Status::Crashed
         );
         if !finished {
-            let own = ..code.thread_locals.len();
-            kept[own].copy_from_slice(&self.registers[own]);
+            kept[..code.thread_locals.len()].fill(true);
         }
         // A caller is past its call, but its scope and the call's result are judged from where it
         // will go on.
@@ -276,15 +311,14 @@ impl Process {
             .map(|frame| (frame.pc + 1, frame.base))
             .chain([(self.pc, self.base)]);
         for (pc, base) in frames.filter(|_| !finished || locals == Locals::Named) {
-            let mut keep = |first: u32, count: u32| {
-                let cells = (base + first) as usize..(base + first + count) as usize;
-                kept[cells.clone()].copy_from_slice(&self.registers[cells]);
-            };
             if !finished {
                 code.live_registers(pc)
                     .iter()
-                    .for_each(|&register| keep(register, 1));
+                    .for_each(|&register| kept[(base + register) as usize] = true);
             }
+            let mut keep = |first: u32, count: u32| {
+                kept[(base + first) as usize..][..count as usize].fill(true)
+            };
             let in_call = base != self.base;
             for local in &code.function_at(pc).locals {
                 let in_scope = local.scope.contains(&(pc - u32::from(in_call)));
@@ -305,9 +339,11 @@ impl Process {
         // What a call's result will overwrite is dead, though it is live where the caller goes on.
         for caller in &self.callers {
             if let Instruction::Call { to, .. } = code.instructions[caller.pc as usize] {
-                kept[(caller.base + to.0) as usize] = Value::ZERO;
+                kept[(caller.base + to.0) as usize] = false;
             }
         }
-        self.registers = kept;
+        for (register, _) in self.registers.iter_mut().zip(kept).filter(|it| !*it.1) {
+            *register = Value::ZERO;
+        }
     }
 }

@@ -92,6 +92,9 @@ pub fn build<'s>(
     })
 }
 
+/// From the bearings of a state with no flags to the number of its labels.
+type KnownStateLabels = FxHashMap<Box<[u32]>, u32>;
+
 struct GraphBuilder<'a, 's> {
     search: &'a Search<'s>,
     /// For each slot of the table, its state's number.
@@ -144,23 +147,35 @@ impl GraphBuilder<'_, '_> {
         let words = width::<N>(self.search.words);
         let (mut successors, mut links, mut homes, mut edges) =
             (Vec::new(), Vec::<Link>::new(), Vec::new(), Vec::new());
-        let mut known_state_labels = FxHashMap::default();
+        let mut known_state_labels = KnownStateLabels::default();
         while let Some((chunk, vertices)) = { self.chunks.lock().next() } {
             self.search.space.budget.check()?;
             for (batch, vertices) in vertices.chunks_mut(BLOCK).enumerate() {
                 let block = &self.search.states[(chunk * GRAPH_CHUNK + batch * BLOCK) * words..]
                     [..vertices.len() * words];
                 expander.look_up::<N>(block);
-                for (row, vertex) in BlockRow::all(block, words).zip(vertices) {
+                let first_node = chunk * GRAPH_CHUNK + batch * BLOCK;
+                for ((row, vertex), node) in
+                    BlockRow::all(block, words).zip(vertices).zip(first_node..)
+                {
                     let start = links.len();
-                    let state_labels = expander.inspect::<N>(row, &mut successors, &mut links)?;
-                    for state in successors[start * words..].chunks_exact(words) {
-                        homes.push(self.fetch::<N>(state));
-                    }
-                    let state_labels =
-                        *known_state_labels.entry(state_labels).or_insert_with(|| {
-                            self.state_labels.lock().insert_full(state_labels).0 as u32
+                    let flags = expander.outline::<N>(row, &mut successors, &mut links)?;
+                    for (state, link) in successors[start * words..]
+                        .chunks_exact(words)
+                        .zip(&links[start..])
+                    {
+                        homes.push(if link.stays() {
+                            node
+                        } else {
+                            self.fetch::<N>(state)
                         });
+                    }
+                    let state_labels = self.number_state_labels(
+                        &mut known_state_labels,
+                        expander,
+                        row.state,
+                        flags,
+                    )?;
                     *vertex = Vertex {
                         first_edge: (edges.len() + start) as u32,
                         edges: (links.len() - start) as u32,
@@ -172,7 +187,11 @@ impl GraphBuilder<'_, '_> {
                     .zip(homes.drain(..))
                     .zip(links.drain(..));
                 edges.extend(found.map(|((state, home), link)| Edge {
-                    target: self.node_of::<N>(state, home),
+                    target: if link.stays() {
+                        home as u32
+                    } else {
+                        self.node_of::<N>(state, home)
+                    },
                     label: link.label,
                 }));
                 successors.clear();
@@ -185,6 +204,25 @@ impl GraphBuilder<'_, '_> {
             edges.clear();
         }
         Ok(())
+    }
+
+    /// The number of the labels of the state that the expander has just outlined.
+    #[inline(always)]
+    fn number_state_labels(
+        &self,
+        known: &mut KnownStateLabels,
+        expander: &mut Expander<'_>,
+        state: &[u64],
+        flags: Flags,
+    ) -> Result<u32, Interruption> {
+        let is_usual = flags == Flags::default();
+        if is_usual && let Some(&number) = known.get(expander.bearings()) {
+            return Ok(number);
+        }
+        let labels = expander.labels_of_outlined(state, flags)?;
+        let number = self.state_labels.lock().insert_full(labels).0 as u32;
+        known.extend(is_usual.then(|| (expander.bearings().into(), number)));
+        Ok(number)
     }
 
     fn claim_edges(&self, count: usize) -> (u32, &mut [Edge]) {

@@ -8,15 +8,16 @@
 //! that process is enabled in all of the SCC's states, so every smaller cycle neglects it too.
 //! Under strong fairness a smaller cycle is fair to it only by avoiding the states in which it is
 //! enabled. Those states are removed, and the SCCs of the rest are judged in turn. Each round is
-//! rid of one such process for good, so there are at most as many rounds as processes.
+//! rid of one such process for good, so there are at most as many rounds as processes. Under either
+//! fairness, a smaller cycle is also fair to a process that disabled interrupts hold off throughout.
 
 use super::paths::Hop;
 use super::{Edge, Graph, Node, Path, SccFinder};
 use crate::explore::Limit;
 use crate::explore::budget::Budget;
-use crate::explore::steps::{Flags, Mask, StateLabels};
+use crate::explore::steps::{Flags, Mask, StateLabels, bit, members};
 use crate::settings::Fairness;
-use crate::verdict::{FairnessRule, LoopTally};
+use crate::verdict::{FairnessRule, LoopTally, Standings};
 
 /// A stem and a loop. With an empty loop, the run stays in its last state.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -60,13 +61,21 @@ impl<'g> FairRuns<'g> {
         let may_loop = labels.contains(&true);
         sccs.each(kept.clone().filter(|_| may_loop), keeps, |it| {
             if it.is_cyclic {
-                doubtful.extend(runs.judge(it.nodes, |node| it.contains(node)));
+                doubtful.extend(
+                    runs.judge(it.nodes, |node| it.contains(node))
+                        .into_iter()
+                        .flatten(),
+                );
             }
         })?;
         while let Some(rest) = doubtful.pop() {
             sccs.each(rest.iter().copied(), keeps, |it| {
                 if it.is_cyclic {
-                    doubtful.extend(runs.judge(it.nodes, |node| it.contains(node)));
+                    doubtful.extend(
+                        runs.judge(it.nodes, |node| it.contains(node))
+                            .into_iter()
+                            .flatten(),
+                    );
                 }
             })?;
         }
@@ -93,9 +102,8 @@ impl<'g> FairRuns<'g> {
             && !state_labels.flags.has(Flags::INVALID)
     }
 
-    /// Notes a component that is fair. Under strong fairness an unfair one may hold a fair one:
-    /// gives where to look.
-    fn judge(&mut self, nodes: &[Node], contains: impl Fn(Node) -> bool) -> Option<Vec<Node>> {
+    /// Notes a component that is fair. An unfair one may hold a fair one: gives where to look.
+    fn judge(&mut self, nodes: &[Node], contains: impl Fn(Node) -> bool) -> [Option<Vec<Node>>; 2] {
         let (graph, mut tally) = (self.graph, LoopTally::new(self.rule));
         for node in graph.fetching(nodes) {
             tally.add_state(&graph.state_labels(node).standings);
@@ -110,14 +118,27 @@ impl<'g> FairRuns<'g> {
             nodes
                 .iter()
                 .for_each(|&node| self.sets[node as usize] = self.found);
-            return None;
+            return [None, None];
         }
-        let owes_nothing = |&node: &Node| {
-            self.rule.must_move(&graph.state_labels(node).standings) & tally.neglected() == 0
+        let nodes_where = |test: &dyn Fn(&Standings<Mask>) -> bool| {
+            let passes = |&node: &Node| test(&graph.state_labels(node).standings);
+            Vec::from_iter(nodes.iter().copied().filter(passes))
         };
-        tally
-            .may_hold_fair_loop()
-            .then(|| nodes.iter().copied().filter(owes_nothing).collect())
+        let neglected = tally.neglected();
+        if let Some(process) = members(neglected & tally.ever_held_off()).next() {
+            let owes_nothing = |it: &_| self.rule.must_move(it) & bit(process) == 0;
+            return [
+                Some(nodes_where(&|it| it.held_off & bit(process) != 0)),
+                (self.rule.fairness == Fairness::Strong).then(|| nodes_where(&owes_nothing)),
+            ];
+        }
+        let owes_nothing = |it: &_| self.rule.must_move(it) & neglected == 0;
+        [
+            tally
+                .may_hold_fair_loop()
+                .then(|| nodes_where(&owes_nothing)),
+            None,
+        ]
     }
 
     pub fn exist(&self) -> bool {
@@ -207,7 +228,6 @@ mod tests {
     use super::*;
     use crate::explore::ExploreOptions;
     use crate::explore::steps::EdgeLabel;
-    use crate::verdict::Standings;
     use crate::vm::{Actor, Pid};
 
     /// Process 0 goes round two states; process 1 could leave for a third, from the states in

@@ -4,13 +4,17 @@
 mod build;
 mod fairness;
 mod paths;
+mod peeling;
 mod pruning;
 mod sccs;
+mod spreading;
 
 pub use build::build;
 pub use fairness::{FairRuns, Lasso};
 pub use paths::Path;
+pub use peeling::{EdgeKind, Lanes, lanes_where};
 pub use sccs::SccFinder;
+pub use spreading::Spread;
 
 use std::ops::Range;
 
@@ -111,10 +115,14 @@ impl Graph {
 
     /// For each node, whether its state labels pass the test.
     pub fn nodes_where(&self, test: impl Fn(&StateLabels) -> bool) -> Vec<bool> {
-        let passes: Vec<bool> = self.state_labels.iter().map(test).collect();
-        self.vertices
-            .iter()
-            .map(|vertex| passes[vertex.state_labels as usize])
+        self.lanes_of_nodes(&Vec::from_iter(self.state_labels.iter().map(test)))
+    }
+
+    /// For each node, the item that belongs to its state labels.
+    pub fn lanes_of_nodes<T: Copy>(&self, of_state_labels: &[T]) -> Vec<T> {
+        let vertices = self.vertices.iter();
+        vertices
+            .map(|it| of_state_labels[it.state_labels as usize])
             .collect()
     }
 

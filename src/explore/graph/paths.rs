@@ -1,8 +1,7 @@
 //! Shortest paths. They are found by the order of edges, so they do not depend on how nodes are
 //! numbered.
 
-use indexmap::IndexMap;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::FxHashSet;
 
 use super::{Edge, Graph, Node};
 
@@ -73,33 +72,65 @@ impl Graph {
         follow: impl Fn(u32, Edge) -> Option<u32>,
         is_goal: impl Fn(ProductNode) -> bool,
     ) -> Option<(usize, Vec<Hop>)> {
-        const SOURCE: u32 = u32::MAX;
-        // Each position with the one before it and the edge between them, or with its source's
-        // index.
-        let mut seen: IndexMap<ProductNode, (u32, u32), FxBuildHasher> = IndexMap::default();
-        for (index, source) in sources {
-            seen.entry(source).or_insert((SOURCE, index as u32));
+        let (mut seen, mut queue) = (SeenPositions::new(self), Vec::new());
+        for (index, position) in sources.filter(|it| seen.insert(it.1)) {
+            queue.push(Visit {
+                position,
+                before: SOURCE,
+                edge: index as u32,
+            });
         }
         let mut at = 0;
-        while let (&(node, memory), _) = seen.get_index(at)?
+        while let (node, memory) = queue.get(at)?.position
             && !is_goal((node, memory))
         {
             for (index, &edge) in (0..).zip(self.edges(node)) {
-                if let Some(memory) = follow(memory, edge) {
-                    seen.entry((edge.target, memory))
-                        .or_insert((at as u32, index));
+                let position = follow(memory, edge).map(|memory| (edge.target, memory));
+                if let Some(position) = position.filter(|&it| seen.insert(it)) {
+                    queue.push(Visit {
+                        position,
+                        before: at as u32,
+                        edge: index,
+                    });
                 }
             }
             at += 1;
         }
-        let mut hops = Vec::new();
-        while let (before, index) = seen[at]
-            && before != SOURCE
-        {
-            at = before as usize;
-            hops.push((seen.get_index(at)?.0.0, index));
+        let (mut visit, mut hops) = (&queue[at], Vec::new());
+        while visit.before != SOURCE {
+            let before = &queue[visit.before as usize];
+            hops.push((before.position.0, visit.edge));
+            visit = before;
         }
         hops.reverse();
-        Some((seen[at].1 as usize, hops))
+        Some((visit.edge as usize, hops))
+    }
+}
+
+const SOURCE: u32 = u32::MAX;
+
+struct Visit {
+    position: ProductNode,
+    /// The visit before it and the edge between them, or [`SOURCE`] and its source's index.
+    before: u32,
+    edge: u32,
+}
+
+/// For each node, a bit for each of the first few memories; and the positions with any other.
+struct SeenPositions(Vec<u8>, FxHashSet<ProductNode>);
+
+impl SeenPositions {
+    fn new(graph: &Graph) -> SeenPositions {
+        SeenPositions(vec![0; graph.nodes().len()], FxHashSet::default())
+    }
+
+    /// Whether it is new.
+    #[inline(always)]
+    fn insert(&mut self, (node, memory): ProductNode) -> bool {
+        let Some(bit) = 1u8.checked_shl(memory) else {
+            return self.1.insert((node, memory));
+        };
+        let bits = &mut self.0[node as usize];
+        std::mem::replace(bits, *bits | bit) & bit == 0
     }
 }

@@ -86,13 +86,13 @@ pub struct FieldPiece {
 #[derive(Clone, Debug, Default)]
 pub struct BitField {
     pieces: Vec<FieldPiece>,
+    width: u32,
 }
 
 impl BitField {
+    #[inline(always)]
     pub fn width(&self) -> u32 {
-        self.pieces
-            .last()
-            .map_or(0, |last| last.shift + last.mask.count_ones())
+        self.width
     }
 
     /// All its bits, where states are one word.
@@ -102,7 +102,8 @@ impl BitField {
 
     /// Adds a bit that lies above all that it has.
     pub fn extend(&mut self, word: u32, bit: u32) {
-        let shift = self.width();
+        let shift = self.width;
+        self.width += 1;
         match self.pieces.last_mut() {
             Some(last) if last.word == word => last.mask |= 1 << bit,
             _ => self.pieces.push(FieldPiece {
@@ -135,16 +136,24 @@ impl BitField {
         }
     }
 
-    /// Its words and masks, cut so that none has more than `most` bits.
-    pub fn slices(&self, bits: Bits, most: u32) -> impl Iterator<Item = (u32, u64)> {
-        self.pieces.iter().flat_map(move |piece| {
-            let starts = (0..piece.mask.count_ones()).step_by(most as usize);
-            starts.map(move |start| {
-                (
-                    piece.word,
-                    bits.scatter(((1 << most) - 1) << start, piece.mask),
-                )
-            })
+    /// Its words and masks, from its highest bits to its lowest. `most` is told how many bits are
+    /// left, and says how many of them the next mask may have.
+    #[inline(always)]
+    pub fn slices(
+        &self,
+        bits: Bits,
+        most: impl Fn(u32) -> u32,
+    ) -> impl Iterator<Item = (u32, u64)> {
+        let (mut pieces, mut left) = (&self.pieces[..], self.width());
+        std::iter::from_fn(move || {
+            let (piece, lower) = pieces.split_last()?;
+            let count = most(left).min(left - piece.shift);
+            left -= count;
+            if left == piece.shift {
+                pieces = lower;
+            }
+            let ones = ((1 << count) - 1) << (left - piece.shift);
+            Some((piece.word, bits.scatter(ones, piece.mask)))
         })
     }
 }
@@ -180,5 +189,8 @@ mod tests {
         assert_eq!(field.get(bits, &state), 3);
         field.put(bits, &mut state, 6);
         assert_eq!((field.get(bits, &state), state), (6, [1 << 40, 1 << 7]));
+        let slices = |most| Vec::from_iter(field.slices(bits, |_| most));
+        assert_eq!(slices(1), [(1, 1 << 7), (0, 1 << 40), (0, 1 << 3)]);
+        assert_eq!(slices(8), [(1, 1 << 7), (0, 1 << 40 | 1 << 3)]);
     }
 }

@@ -7,28 +7,18 @@
 //! packed before. The *epoch* counts the changes to the fields.
 
 use std::borrow::Cow;
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use indexmap::{IndexMap, IndexSet};
-use rustc_hash::FxBuildHasher;
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::{BitField, Bits, Part, PartKey};
-use crate::bytecode::{Home, ObjectId, Reference, ShapeId, Value};
+use super::dictionary::{Dictionary, PartHash};
+use super::whole::blank_of;
+use super::{BitField, Bits, Naming, Part, PartKey};
+use crate::bytecode::{Home, ObjectId};
 use crate::explore::thresholds::FIRST_WORD_BITS;
-use crate::vm::primitives::Primitive;
-use crate::vm::{HoldsObjects, Object, Pid, Process, State, Store};
-
-/// What parts name that a canonical form renumbers.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Naming {
-    /// The objects that are not pinned.
-    Objects,
-    /// The processes; those in one group are interchangeable. There must then be no such objects.
-    Processes {
-        groups: Vec<Vec<Pid>>,
-        weak_semaphores: bool,
-    },
-}
+use crate::vm::{Pid, Process, State};
 
 /// Parts that can change places share a dictionary, so that a number means the same in each.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -38,17 +28,13 @@ enum Family {
     LooseObjects,
 }
 
-#[derive(Default)]
-struct PartDictionary {
-    /// The first is the part's value in the blank state, and names nothing.
-    parts: IndexSet<Part, FxBuildHasher>,
-    slots: Vec<usize>,
-    names_any: bool,
-}
+/// A part's place among the parts that have had a value other than their blank one.
+pub type SlotIndex = u32;
 
-struct PartSlot {
+pub struct Slot {
+    pub key: PartKey,
+    pub field: BitField,
     dictionary: usize,
-    field: BitField,
 }
 
 /// The fields that threads use without the codec's lock, as they were at one epoch.
@@ -59,72 +45,61 @@ pub struct FieldLayout {
     pub processes: Vec<Pid>,
     /// The fields of each group of interchangeable processes.
     pub groups: Vec<Vec<(Pid, BitField)>>,
-    /// The parts, other than loose objects, that may name something.
-    pub naming: Vec<(PartKey, BitField)>,
+    /// The parts, other than loose objects, that may name something, in the order of their keys.
+    pub naming: Vec<(SlotIndex, BitField)>,
     /// The objects that are not pinned, in order.
     pub loose: Vec<BitField>,
+    /// The slot of one of them. They share their dictionary, so it stands for all.
+    pub loose_slot: SlotIndex,
     pub heap_length: BitField,
 }
 
 pub struct Codec {
     pub bits: Bits,
     pub naming: Naming,
-    /// The state whose bits are all 0: the data of a first state, with no processes and no loose
-    /// objects.
     blank: State,
-    slots: IndexMap<PartKey, PartSlot, FxBuildHasher>,
-    dictionaries: IndexMap<Family, PartDictionary, FxBuildHasher>,
+    slots: Vec<Slot>,
+    /// Where the slots of the processes and of the globals are, by their numbers, and of the rest.
+    process_slots: Vec<Option<SlotIndex>>,
+    global_slots: Vec<Option<SlotIndex>>,
+    other_slots: FxHashMap<PartKey, SlotIndex>,
+    /// Each with the slots that use it.
+    dictionaries: IndexMap<Family, (Dictionary, Vec<SlotIndex>), FxBuildHasher>,
     /// The slots that belong in a [`FieldLayout`].
-    notable: Vec<usize>,
+    notable: Vec<SlotIndex>,
     pub bits_used: u32,
     /// Changes whenever a field does, or a part first names something. Remembered steps are then
     /// out of date.
     pub epoch: u32,
     pub process_count: u32,
+    /// Whether any state seen so far has an object that is not pinned.
+    pub has_loose_objects: bool,
     pub bytes: u64,
     layout: Arc<FieldLayout>,
 }
 
 impl Codec {
     pub fn new(first: &State, naming: Naming) -> Codec {
-        let pinned = first.pinned;
-        let mut blank = State {
-            globals: first.globals.clone(),
-            pinned,
-            ..State::default()
-        };
-        blank.heap = first.heap[..pinned as usize].to_vec();
-        let cells = blank
-            .globals
-            .iter_mut()
-            .chain(blank.heap.iter_mut().flat_map(Object::cells_mut));
-        for cell in cells {
-            if names_loose(cell, pinned) {
-                *cell = Value::Null;
-            }
-        }
-        for object in &mut blank.heap {
-            let names_process =
-                matches!(object, Object::Primitive(it) if !it.clone().processes_mut().is_empty());
-            if names_process || names_loose(object, pinned) {
-                *object = Object::Primitive(Primitive::Freed);
-            }
-        }
         Codec {
             bits: Bits::detect(),
             naming,
-            blank,
-            slots: IndexMap::default(),
+            blank: blank_of(first),
+            slots: Vec::new(),
+            process_slots: Vec::new(),
+            global_slots: Vec::new(),
+            other_slots: FxHashMap::default(),
             dictionaries: IndexMap::default(),
             notable: Vec::new(),
             bits_used: 0,
             epoch: 0,
             process_count: 0,
+            has_loose_objects: false,
             bytes: 0,
             layout: Arc::default(),
         }
     }
 
+    /// The state whose bits are all 0.
     pub fn blank(&self) -> &State {
         &self.blank
     }
@@ -137,7 +112,7 @@ impl Codec {
         1 + self.bits_used.saturating_sub(FIRST_WORD_BITS).div_ceil(64) as usize
     }
 
-    fn blank_part(&self, key: PartKey) -> Part {
+    pub fn blank_part(&self, key: PartKey) -> Part {
         match key {
             PartKey::Process(_) => Part::Process(None),
             PartKey::Cell(home, offset) => Part::Cell(self.blank.cells(home)[offset as usize]),
@@ -154,82 +129,67 @@ impl Codec {
         }
     }
 
-    pub fn field(&self, key: PartKey) -> Option<&BitField> {
-        self.slots.get(&key).map(|slot| &slot.field)
+    pub fn slots(&self) -> &[Slot] {
+        &self.slots
     }
 
-    /// The part whose number is found from its field.
-    fn look_up(&self, key: PartKey, code: impl FnOnce(&BitField) -> u32) -> Cow<'_, Part> {
-        match self.slots.get(&key) {
-            Some(slot) => {
-                Cow::Borrowed(&self.dictionaries[slot.dictionary].parts[code(&slot.field) as usize])
-            }
-            None => Cow::Owned(self.blank_part(key)),
+    pub fn keys(&self) -> impl Iterator<Item = PartKey> {
+        self.slots.iter().map(|slot| slot.key)
+    }
+
+    #[inline(always)]
+    pub fn slot_of(&self, key: PartKey) -> Option<SlotIndex> {
+        match key {
+            PartKey::Process(pid) => *self.process_slots.get(pid.index())?,
+            PartKey::Cell(Home::GLOBALS, offset) => *self.global_slots.get(offset as usize)?,
+            _ => self.other_slots.get(&key).copied(),
         }
     }
 
+    #[inline(always)]
+    pub fn field_at(&self, slot: SlotIndex) -> &BitField {
+        &self.slots[slot as usize].field
+    }
+
+    #[inline(always)]
+    pub fn dictionary_at(&self, slot: SlotIndex) -> &Dictionary {
+        &self.dictionaries[self.slots[slot as usize].dictionary].0
+    }
+
     /// The part that has this number.
-    pub fn part(&self, key: PartKey, code: u32) -> Part {
-        self.look_up(key, |_| code).into_owned()
+    #[inline(always)]
+    pub fn part_at(&self, slot: SlotIndex, code: u32) -> &Part {
+        &self.dictionary_at(slot).parts()[code as usize]
     }
 
     pub fn peek(&self, key: PartKey, state: &[u64]) -> Cow<'_, Part> {
-        self.look_up(key, |field| field.get(self.bits, state))
+        match self.slot_of(key) {
+            Some(slot) => {
+                Cow::Borrowed(self.part_at(slot, self.field_at(slot).get(self.bits, state)))
+            }
+            None => Cow::Owned(self.blank_part(key)),
+        }
     }
 
     pub fn part_in(&self, key: PartKey, state: &[u64]) -> Part {
         self.peek(key, state).into_owned()
     }
 
-    /// Whether any value of this part has named something.
-    pub fn may_name(&self, key: PartKey) -> bool {
-        self.slots
-            .get(&key)
-            .is_some_and(|slot| self.dictionaries[slot.dictionary].names_any)
-    }
-
     /// Visits what a part names, and lets it be renumbered.
     pub fn visit_names(&self, part: &mut Part, visit: &mut impl FnMut(&mut u32)) {
-        match self.naming {
-            Naming::Objects => part.visit_objects(&mut |object| {
-                if self.is_loose(*object) {
-                    visit(&mut object.0);
-                }
-            }),
-            Naming::Processes {
-                weak_semaphores, ..
-            } => {
-                let Some(primitive) = part.primitive_mut() else {
-                    return;
-                };
-                primitive
-                    .processes_mut()
-                    .into_iter()
-                    .for_each(|pid| visit(&mut pid.0));
-                if let (Primitive::Semaphore(semaphore), true) = (primitive, weak_semaphores) {
-                    semaphore.waiting.sort_unstable();
-                    semaphore.giving.sort_unstable();
-                }
-            }
-        }
+        self.naming.visit(self.blank.pinned, part, visit);
     }
 
-    pub fn names(&self, part: &mut Part) -> Vec<u32> {
-        let mut names = Vec::new();
-        self.visit_names(part, &mut |name| names.push(*name));
-        names
-    }
-
-    /// A part's number. Its field, and those that share its dictionary, grow as needed.
-    pub fn intern(&mut self, key: PartKey, mut part: Part) -> u32 {
-        let slot = self.slot(key);
-        let index = self.slots[slot].dictionary;
-        if let Some(code) = self.dictionaries[index].parts.get_index_of(&part) {
-            return code as u32;
+    /// A part's slot and number. Its field, and those that share its dictionary, grow as needed.
+    pub fn intern(&mut self, key: PartKey, hash: PartHash, mut part: Part) -> (SlotIndex, u32) {
+        let slot = self.slot_of(key).unwrap_or_else(|| self.add_slot(key));
+        if let Some(code) = self.dictionary_at(slot).find(hash, &part) {
+            return (slot, code);
         }
         self.bytes += part.bytes(self.blank.pinned) as u64;
-        if !self.dictionaries[index].names_any && !self.names(&mut part).is_empty() {
-            self.dictionaries[index].names_any = true;
+        let mut names = Vec::new();
+        self.visit_names(&mut part, &mut |name| names.push(*name));
+        if !names.is_empty() && !self.dictionary_at(slot).names_any() {
             self.epoch += 1;
             if matches!(key, PartKey::Cell(..) | PartKey::Port(_))
                 || matches!(key, PartKey::Object(it) if !self.is_loose(it))
@@ -237,48 +197,54 @@ impl Codec {
                 self.notable.push(slot);
             }
         }
-        let code = self.dictionaries[index].parts.insert_full(part).0;
+        part.shrink_to_fit();
+        let (dictionary, users) = &mut self.dictionaries[self.slots[slot as usize].dictionary];
+        let code = dictionary.add(hash, part, &names);
         if code.is_power_of_two() {
-            self.dictionaries[index]
-                .slots
-                .clone()
-                .into_iter()
-                .for_each(|slot| self.add_bit(slot));
+            users.clone().into_iter().for_each(|it| self.add_bit(it));
+            self.has_loose_objects |= key == PartKey::HeapLength;
         }
-        code as u32
+        (slot, code)
     }
 
-    /// Makes sure that a part has a field, and gives its slot.
-    pub fn slot(&mut self, key: PartKey) -> usize {
-        if let Some(slot) = self.slots.get_index_of(&key) {
-            return slot;
-        }
-        let (slot, family, blank) = (self.slots.len(), self.family(key), self.blank_part(key));
+    fn add_slot(&mut self, key: PartKey) -> SlotIndex {
+        let (slot, family) = (self.slots.len() as SlotIndex, self.family(key));
+        let blank = self.blank_part(key);
         let entry = self.dictionaries.entry(family);
-        let index = entry.index();
-        let dictionary = entry.or_default();
-        dictionary.parts.insert(blank);
-        dictionary.slots.push(slot);
-        let width = dictionary.parts.len().next_power_of_two().trailing_zeros();
-        self.slots.insert(
+        self.slots.push(Slot {
             key,
-            PartSlot {
-                dictionary: index,
-                field: BitField::default(),
-            },
-        );
+            field: BitField::default(),
+            dictionary: entry.index(),
+        });
+        let (dictionary, users) = entry.or_insert_with(|| (Dictionary::new(blank), Vec::new()));
+        users.push(slot);
+        let width = dictionary
+            .parts()
+            .len()
+            .next_power_of_two()
+            .trailing_zeros();
         (0..width).for_each(|_| self.add_bit(slot));
+        let place = |slots: &mut Vec<Option<SlotIndex>>, at: usize| {
+            slots.resize(slots.len().max(at + 1), None);
+            slots[at] = Some(slot);
+        };
+        match key {
+            PartKey::Process(pid) => {
+                place(&mut self.process_slots, pid.index());
+                self.process_count = self.process_count.max(pid.0 + 1);
+            }
+            PartKey::Cell(Home::GLOBALS, offset) => place(&mut self.global_slots, offset as usize),
+            _ => _ = self.other_slots.insert(key, slot),
+        }
         if matches!(key, PartKey::Process(_)) || family == Family::LooseObjects {
             self.notable.push(slot);
         }
-        if let PartKey::Process(pid) = key {
-            self.process_count = self.process_count.max(pid.0 + 1);
-        }
         if let (Family::Group(group), Naming::Processes { groups, .. }) = (family, &self.naming) {
-            groups[group]
-                .clone()
-                .into_iter()
-                .for_each(|member| _ = self.slot(PartKey::Process(member)));
+            for member in groups[group].clone().into_iter().map(PartKey::Process) {
+                if self.slot_of(member).is_none() {
+                    self.add_slot(member);
+                }
+            }
         }
         slot
     }
@@ -294,13 +260,15 @@ impl Codec {
         }
     }
 
-    fn add_bit(&mut self, slot: usize) {
+    fn add_bit(&mut self, slot: SlotIndex) {
         let position = if self.bits_used < FIRST_WORD_BITS {
             self.bits_used
         } else {
             self.bits_used + 64 - FIRST_WORD_BITS
         };
-        self.slots[slot].field.extend(position / 64, position % 64);
+        self.slots[slot as usize]
+            .field
+            .extend(position / 64, position % 64);
         self.bits_used += 1;
         self.epoch += 1;
     }
@@ -313,33 +281,33 @@ impl Codec {
     }
 
     fn new_layout(&self) -> FieldLayout {
-        let field = |key| self.field(key).cloned().unwrap_or_default();
+        let field = |key| {
+            let slot = self.slot_of(key);
+            slot.map(|it| self.field_at(it).clone()).unwrap_or_default()
+        };
         let mut layout = FieldLayout {
             epoch: self.epoch,
             heap_length: field(PartKey::HeapLength),
             ..FieldLayout::default()
         };
-        let mut keys: Vec<PartKey> = self
-            .notable
-            .iter()
-            .filter_map(|&slot| Some(*self.slots.get_index(slot)?.0))
-            .collect();
-        keys.sort_unstable();
-        for key in keys {
+        let mut notable = self.notable.clone();
+        notable.sort_unstable_by_key(|&slot| self.slots[slot as usize].key);
+        for slot in notable {
+            let key = self.slots[slot as usize].key;
             match key {
                 PartKey::Object(object) if self.is_loose(object) => {
-                    layout
-                        .loose
-                        .resize((object.0 - self.blank.pinned) as usize, BitField::default());
+                    let earlier = (object.0 - self.blank.pinned) as usize;
+                    layout.loose.resize(earlier, BitField::default());
                     layout.loose.push(field(key));
+                    layout.loose_slot = slot;
                     continue;
                 }
                 PartKey::Process(pid) => layout.processes.push(pid),
                 _ => {}
             }
-            layout
-                .naming
-                .extend(self.may_name(key).then(|| (key, field(key))));
+            if self.dictionary_at(slot).names_any() {
+                layout.naming.push((slot, field(key)));
+            }
         }
         if let Naming::Processes { groups, .. } = &self.naming {
             let fields = |group: &Vec<Pid>| {
@@ -353,89 +321,15 @@ impl Codec {
         layout
     }
 
-    /// The parts in which a state differs from the blank one.
-    pub fn parts_of(&self, state: &State) -> Vec<(PartKey, Part)> {
-        let mut parts = vec![(PartKey::Kernel, Part::Kernel(state.kernel))];
-        parts.push((
-            PartKey::HeapLength,
-            Part::HeapLength(state.heap.len() as u32),
-        ));
-        parts.extend(
-            (0..)
-                .zip(&state.processes)
-                .map(|(pid, it)| (PartKey::Process(Pid(pid)), Part::Process(it.clone()))),
-        );
-        parts.extend(
-            (0..)
-                .zip(&state.ports)
-                .map(|(pid, it)| (PartKey::Port(Pid(pid)), Part::Port(Box::new(it.clone())))),
-        );
-        let mut homes = vec![Home::GLOBALS];
-        for (id, object) in (0..).map(ObjectId).zip(&state.heap) {
-            match object {
-                Object::Cells(..) if !self.is_loose(id) => homes.push(Home::of(id)),
-                _ => parts.push((
-                    PartKey::Object(id),
-                    Part::Object(Some(Box::new(object.clone()))),
-                )),
-            }
-        }
-        for home in homes {
-            let cells = (0..).zip(state.cells(home).iter().zip(self.blank.cells(home)));
-            parts.extend(
-                cells
-                    .filter(|(_, (new, old))| new != old)
-                    .map(|(at, it)| (PartKey::Cell(home, at), Part::Cell(*it.0))),
-            );
-        }
-        parts.retain(|(key, part)| *part != self.blank_part(*key));
-        parts
-    }
-
-    pub fn unpack(&self, packed: &[u64]) -> State {
-        let mut state = self.blank.clone();
-        for &key in self.slots.keys() {
-            match (key, self.part_in(key, packed)) {
-                (PartKey::Process(pid), Part::Process(process)) => {
-                    *Store::process(&mut state, pid) = process
-                }
-                (PartKey::Cell(home, offset), Part::Cell(value)) => {
-                    state.set_cell(
-                        Reference {
-                            home,
-                            offset,
-                            shape: ShapeId::ANY,
-                        },
-                        value,
-                    );
-                }
-                (PartKey::Object(ObjectId(id)), Part::Object(Some(object))) => {
-                    let length = state.heap.len().max(id as usize + 1);
-                    state
-                        .heap
-                        .resize(length, Object::Primitive(Primitive::Freed));
-                    state.heap[id as usize] = *object;
-                }
-                (PartKey::Port(pid), Part::Port(port)) => *state.port(pid) = *port,
-                (_, Part::Kernel(kernel)) => state.kernel = kernel,
-                _ => {}
-            }
-        }
-        state
-    }
-
     /// The critical sections that each competitor which has had this number can reach, each list
     /// once.
     pub fn competitors_numbered(&self, pid: Pid) -> Vec<Vec<u32>> {
-        let parts = self
-            .slots
-            .get(&PartKey::Process(pid))
-            .into_iter()
-            .flat_map(|slot| &self.dictionaries[slot.dictionary].parts);
-        let lists = parts
+        let slot = self.slot_of(PartKey::Process(pid)).into_iter();
+        let lists = slot
+            .flat_map(|slot| self.dictionary_at(slot).parts())
             .filter_map(Part::process)
             .map(|process| &process.role.sections);
-        std::collections::BTreeSet::from_iter(lists.filter(|it| !it.is_empty()))
+        BTreeSet::from_iter(lists.filter(|it| !it.is_empty()))
             .into_iter()
             .cloned()
             .collect()
@@ -452,15 +346,8 @@ impl Codec {
     }
 
     /// Each dictionary, as the first part that uses it and the values that it has.
-    pub fn dictionaries(&self) -> impl Iterator<Item = (PartKey, &IndexSet<Part, FxBuildHasher>)> {
-        self.dictionaries
-            .values()
-            .filter_map(|it| Some((*self.slots.get_index(it.slots[0])?.0, &it.parts)))
+    pub fn dictionaries(&self) -> impl Iterator<Item = (PartKey, &[Part])> {
+        let all = self.dictionaries.values();
+        all.map(|(it, users)| (self.slots[users[0] as usize].key, it.parts()))
     }
-}
-
-fn names_loose(holder: &mut impl HoldsObjects, pinned: u32) -> bool {
-    let mut found = false;
-    holder.visit_objects(&mut |object| found |= object.0 >= pinned);
-    found
 }

@@ -2,12 +2,17 @@
 
 mod bits;
 mod codec;
+mod dictionary;
+mod naming;
 mod pages;
 mod part;
 mod table;
+mod whole;
 
 pub use bits::{BitField, Bits};
-pub use codec::{Codec, FieldLayout, Naming};
+pub use codec::{Codec, FieldLayout, SlotIndex};
+pub use dictionary::PartHash;
+pub use naming::Naming;
 pub use pages::{Pages, Zeroable, prefetch};
 pub use part::{Part, PartKey};
 pub use table::StateTable;

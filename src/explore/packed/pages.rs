@@ -1,7 +1,7 @@
 //! Large zeroed arrays, on huge pages where the system has them. Random access is then far cheaper.
 
-use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut, Range};
+use std::ptr::NonNull;
 use std::sync::atomic::{AtomicU32, AtomicU64};
 
 use memmap2::{MmapMut, MmapRaw};
@@ -16,7 +16,9 @@ pub unsafe trait Zeroable {}
 
 // SAFETY: these are plain integers.
 unsafe impl Zeroable for u8 {}
+unsafe impl Zeroable for u16 {}
 unsafe impl Zeroable for u32 {}
+unsafe impl Zeroable for u64 {}
 unsafe impl Zeroable for AtomicU32 {}
 unsafe impl Zeroable for AtomicU64 {}
 // SAFETY: an array has nothing but its elements.
@@ -26,28 +28,62 @@ unsafe impl<T: Zeroable, const N: usize> Zeroable for [T; N] {}
 #[cfg(target_os = "linux")]
 const HUGE_FROM_BYTES: usize = 2 << 20;
 
+/// Below this, asking the system for pages would cost more than clearing some of the heap.
+const MAPPED_FROM_BYTES: usize = 128 << 10;
+
 pub struct Pages<T> {
     /// Raw, because atomics are written through `&self`: a pointer taken from a `&[u8]` may never
     /// be written through.
-    map: MmapRaw,
-    length: usize,
-    elements: PhantomData<T>,
+    elements: NonNull<[T]>,
+    /// With none, the elements are a leaked `Box`.
+    map: Option<MmapRaw>,
 }
 
+// SAFETY: it owns its elements, as a `Box` would.
+unsafe impl<T: Send> Send for Pages<T> {}
+unsafe impl<T: Sync> Sync for Pages<T> {}
+
 impl<T: Zeroable> Pages<T> {
+    pub fn empty() -> Pages<T> {
+        Pages::on_heap(Box::default())
+    }
+
+    fn on_heap(elements: Box<[T]>) -> Pages<T> {
+        let elements = NonNull::from(Box::leak(elements));
+        Pages {
+            elements,
+            map: None,
+        }
+    }
+
     pub fn zeroed(length: usize) -> Result<Pages<T>, Limit> {
-        let bytes = length.saturating_mul(size_of::<T>()).max(1);
-        let map = MmapRaw::from(MmapMut::map_anon(bytes).map_err(|_| Limit::Memory(bytes as u64))?);
+        let bytes = length.saturating_mul(size_of::<T>());
+        if bytes < MAPPED_FROM_BYTES {
+            // SAFETY: zeros are values of `T`.
+            let boxed = unsafe { Box::<[T]>::new_zeroed_slice(length).assume_init() };
+            return Ok(Pages::on_heap(boxed));
+        }
+        let refused = Limit::Memory(bytes as u64);
+        let map = MmapRaw::from(MmapMut::map_anon(bytes).map_err(|_| refused)?);
         #[cfg(target_os = "linux")]
         if bytes >= HUGE_FROM_BYTES {
             // Only advice: without it the search is slower and no less right.
             let _ = map.advise(memmap2::Advice::HugePage);
         }
+        let first = NonNull::new(map.as_mut_ptr().cast()).ok_or(refused)?;
         Ok(Pages {
-            map,
-            length,
-            elements: PhantomData,
+            elements: NonNull::slice_from_raw_parts(first, length),
+            map: Some(map),
         })
+    }
+}
+
+impl<T> Drop for Pages<T> {
+    fn drop(&mut self) {
+        if self.map.is_none() {
+            // SAFETY: it came from `Box::leak`, and nothing refers to it any more.
+            drop(unsafe { Box::from_raw(self.elements.as_ptr()) });
+        }
     }
 }
 
@@ -55,16 +91,18 @@ impl Pages<AtomicU64> {
     /// Gives the memory of these elements back to the system, where it can. They may read as 0
     /// afterwards. The range starts on a page boundary, and no other thread is using it.
     pub fn discard(&self, elements: Range<usize>) {
-        // SAFETY: the elements are atomics, so they may change behind a shared reference, and 0 is
-        // a value.
         #[cfg(target_os = "linux")]
-        let _ = unsafe {
-            self.map.unchecked_advise_range(
-                memmap2::UncheckedAdvice::DontNeed,
-                elements.start * 8,
-                elements.len() * 8,
-            )
-        };
+        if let Some(map) = &self.map {
+            // SAFETY: the elements are atomics, so they may change behind a shared reference, and
+            // 0 is a value.
+            let _ = unsafe {
+                map.unchecked_advise_range(
+                    memmap2::UncheckedAdvice::DontNeed,
+                    elements.start * 8,
+                    elements.len() * 8,
+                )
+            };
+        }
         #[cfg(not(target_os = "linux"))]
         let _ = elements;
     }
@@ -75,10 +113,9 @@ impl<T: Zeroable> Deref for Pages<T> {
 
     #[inline(always)]
     fn deref(&self) -> &[T] {
-        // SAFETY: the map is page-aligned, long enough, and began as zeros, which are values of
-        // `T`. The pointer is the system's own and came from no reference, so atomics among the
-        // elements may be written.
-        unsafe { std::slice::from_raw_parts(self.map.as_mut_ptr().cast(), self.length) }
+        // SAFETY: the memory is aligned, long enough, and began as zeros, which are values of `T`.
+        // The pointer came from no shared reference, so atomics among the elements may be written.
+        unsafe { self.elements.as_ref() }
     }
 }
 
@@ -86,7 +123,7 @@ impl<T: Zeroable> DerefMut for Pages<T> {
     #[inline(always)]
     fn deref_mut(&mut self) -> &mut [T] {
         // SAFETY: as in `deref`, and the borrow is exclusive.
-        unsafe { std::slice::from_raw_parts_mut(self.map.as_mut_ptr().cast(), self.length) }
+        unsafe { self.elements.as_mut() }
     }
 }
 

@@ -18,6 +18,22 @@ pub enum PartKey {
     Kernel,
 }
 
+impl PartKey {
+    /// A number that no other key has.
+    #[inline(always)]
+    pub fn number(self) -> u64 {
+        let (kind, which) = match self {
+            PartKey::HeapLength => (0, 0),
+            PartKey::Kernel => (1, 0),
+            PartKey::Process(pid) => (2, pid.0),
+            PartKey::Port(pid) => (3, pid.0),
+            PartKey::Object(object) => (4, object.0),
+            PartKey::Cell(home, offset) => (5 + u64::from(home.0), offset),
+        };
+        kind << 32 | u64::from(which)
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Part {
     Process(Option<Box<Process>>),
@@ -49,6 +65,21 @@ impl Part {
             return None;
         };
         Some(primitive)
+    }
+
+    pub fn primitive(&self) -> Option<&Primitive> {
+        match self {
+            Part::Object(Some(object)) if let Object::Primitive(it) = &**object => Some(it),
+            _ => None,
+        }
+    }
+
+    /// Gives back the room that a step's calls took.
+    pub fn shrink_to_fit(&mut self) {
+        if let Part::Process(Some(process)) = self {
+            process.registers.shrink_to_fit();
+            process.callers.shrink_to_fit();
+        }
     }
 
     pub fn process(&self) -> Option<&Process> {

@@ -48,7 +48,7 @@ impl StateTable {
         StateTable::with_slots((FIRST_TABLE_WORDS / words).max(16), words)
     }
 
-    fn with_slots(slots: usize, words: usize) -> Result<StateTable, Limit> {
+    pub fn with_slots(slots: usize, words: usize) -> Result<StateTable, Limit> {
         let (slots, home_mask) = (
             slots.next_multiple_of(LINE),
             if words == 1 { !(LINE - 1) } else { !0 },
@@ -212,6 +212,30 @@ impl StateTable {
         let is_taken = state[0] != 0;
         state[0] &= !(TAKEN | READY);
         is_taken
+    }
+
+    pub fn clear(&mut self) {
+        self.cells.iter_mut().for_each(|cell| *cell.get_mut() = 0);
+    }
+
+    /// Adds a list of states, for which it must have room.
+    pub fn insert_all(&self, states: &[u64], jobs: usize) {
+        let share = (states.len() / self.words).div_ceil(jobs).max(SLOTS_A_MOVE);
+        on_threads(states.chunks(share * self.words), |states| {
+            by_width!(self.words, self.insert_fetching(states))
+        });
+    }
+
+    fn insert_fetching<const N: usize>(&self, states: &[u64]) {
+        const LOOKAHEAD: usize = 24;
+        let states = states.chunks_exact(width::<N>(self.words));
+        let mut ahead = states.clone().skip(LOOKAHEAD);
+        for state in states {
+            if let Some(later) = ahead.next() {
+                self.prefetch::<N>(self.home(later));
+            }
+            self.insert::<N>(state, self.home(state));
+        }
     }
 
     /// Moves the states to a table with more slots or wider ones.

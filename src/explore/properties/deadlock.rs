@@ -2,11 +2,14 @@
 //!
 //! SCCs are visited after all those that they lead to. So one pass finds, for each node, the
 //! processes that some run from it spares: those spared beyond its SCC, and those spared within it
-//! if a run can stay there.
+//! if a run can stay there. That pass is needed only after a quicker one has failed to show that
+//! every node leads to where each process is spared.
 
 use super::GraphChecker;
-use crate::explore::graph::{Edge, Node, Path, SccFinder};
-use crate::explore::steps::{Interruption, Mask, members};
+use crate::explore::Limit;
+use crate::explore::graph::{Edge, EdgeKind, Node, Path, SccFinder, lanes_where};
+use crate::explore::steps::{Interruption, Mask, bit, members};
+use crate::explore::thresholds::LANES;
 use crate::verdict::{Cause, Property, Violation, deadlock};
 
 pub struct Deadlock {
@@ -21,6 +24,9 @@ impl GraphChecker<'_, '_> {
     pub fn deadlock(&self) -> Result<Option<Deadlock>, Interruption> {
         let graph = self.graph;
         let is_step = graph.labels_where(|label| label.counts_for_deadlock());
+        if self.all_are_spared(&is_step)? {
+            return Ok(None);
+        }
         let keeps = |edge: Edge| is_step[edge.label as usize];
         // For each node, the processes that some run from it does not stall; and whether no step
         // leaves its component.
@@ -91,6 +97,30 @@ impl GraphChecker<'_, '_> {
             endless,
             is_silent_end,
         }))
+    }
+
+    /// False also if finding out takes too long.
+    fn all_are_spared(&self, is_step: &[bool]) -> Result<bool, Limit> {
+        let (graph, budget) = (self.graph, self.search.space.budget);
+        for pids in self.ever(|it| !it.spared()).chunks(LANES) {
+            let lanes = |processes: Mask| lanes_where(pids, |&pid| processes & bit(pid) != 0);
+            let spares = EdgeKind {
+                states: graph
+                    .state_labels
+                    .iter()
+                    .map(|it| lanes(it.spared()))
+                    .collect(),
+                labels: graph
+                    .labels
+                    .iter()
+                    .map(|it| lanes(it.step.advanced))
+                    .collect(),
+            };
+            if !graph.all_lead_to(lanes(Mask::MAX), is_step, &spares, budget)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 
     fn go_round(

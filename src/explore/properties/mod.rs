@@ -3,6 +3,7 @@
 mod claims;
 mod deadlock;
 mod outputs;
+mod phases;
 mod stalls;
 mod termination;
 mod waiting;
@@ -21,6 +22,7 @@ use crate::verdict::{Cause, Monitor, Property, Scenario, Violation};
 use crate::vm::{Move, Pid};
 
 /// A graph, with what it takes to turn its paths into scenarios.
+#[derive(Clone, Copy)]
 pub struct GraphChecker<'a, 's> {
     pub graph: &'a Graph,
     pub search: &'a Search<'s>,
@@ -30,6 +32,15 @@ pub struct GraphChecker<'a, 's> {
 impl<'a> GraphChecker<'a, '_> {
     fn code(&self) -> &'a Code {
         &self.search.space.runtime.code
+    }
+
+    /// How many threads it pays to judge on.
+    pub fn threads(&self) -> usize {
+        if self.graph.nodes().len() < NODES_FOR_THREADS {
+            1
+        } else {
+            self.jobs
+        }
     }
 
     /// The processes that are in this set in some state.
@@ -77,11 +88,7 @@ impl<'a> GraphChecker<'a, '_> {
         is_last: impl Fn(&R) -> bool + Sync,
     ) -> Result<Vec<(P, R)>, Limit> {
         let (next, last) = (AtomicUsize::new(0), AtomicUsize::new(usize::MAX));
-        let threads = if self.graph.nodes().len() < NODES_FOR_THREADS {
-            1
-        } else {
-            self.jobs.min(processes.len())
-        };
+        let threads = self.threads().min(processes.len());
         let shares = on_threads(0..threads, |_| {
             let mut results = Vec::new();
             while let index = next.fetch_add(1, Relaxed)
@@ -122,10 +129,8 @@ impl<'a> GraphChecker<'a, '_> {
                 .iter()
                 .filter(|edge| actor_of(edge) == Some(actor))
                 .count();
-            moves.append(
-                &mut Stepper(self.search.space).moves(actor, self.search.state(node as usize))?
-                    [way],
-            );
+            let state = self.search.state(node as usize);
+            moves.extend(Stepper(self.search.space).moves(actor, way, state)?);
         }
         Ok(moves)
     }

@@ -1,14 +1,17 @@
 //! Bounded waiting: how often others can enter while a competitor waits.
 //!
 //! Take the edges that the competitor can wait through. If an entry lies on a cycle of them, there
-//! is no bound. Otherwise the bound is the greatest number of entries on a path, which is summed
-//! over the SCCs in reverse topological order.
+//! is no bound. Otherwise the bound is the greatest number of entries on a path. Peeling counts
+//! those for several competitors at once. Where that leaves something, the entries are summed over
+//! the SCCs in reverse topological order.
 
 use super::GraphChecker;
+use super::phases::waiting_lanes;
 use crate::explore::Limit;
-use crate::explore::graph::{Edge, Lasso, Node, SccFinder};
+use crate::explore::graph::{Edge, EdgeKind, Lanes, Lasso, Node, SccFinder, lanes_where};
 use crate::explore::packed::PartKey;
 use crate::explore::steps::{Interruption, bit};
+use crate::explore::thresholds::LANES;
 use crate::verdict::{Cause, Delay, Phase, PhaseChange, Property, Violation};
 use crate::vm::Pid;
 
@@ -52,19 +55,54 @@ impl GraphChecker<'_, '_> {
             })
         });
         let competitors = Vec::from_iter(competitors);
-        let bounds = self.for_each_process(
-            &competitors,
-            |it| WaitingGraph::new(self, it).bound(),
-            Result::is_err,
-        )?;
         let mut most = 0;
-        for (victim, bound) in bounds {
-            match bound {
+        for competitors in competitors.chunks(LANES) {
+            let views = Vec::from_iter(competitors.iter().map(|&it| WaitingGraph::new(self, it)));
+            match self.bound_among(&views)? {
                 Ok(bound) => most = most.max(bound),
-                Err(lasso) => return self.looping(&lasso, Cause::Overtaking(victim.pid)).map(Err),
+                Err((victim, lasso)) => {
+                    return self.looping(&lasso, Cause::Overtaking(victim)).map(Err);
+                }
             }
         }
         Ok(Ok(most))
+    }
+
+    fn bound_among(
+        &self,
+        views: &[WaitingGraph<'_, '_>],
+    ) -> Result<WaitingBound<(Pid, Lasso)>, Limit> {
+        let (graph, budget) = (self.graph, self.search.space.budget);
+        let pids = Vec::from_iter(views.iter().map(|it| it.competitor.pid));
+        let waiting = waiting_lanes(graph, &pids, budget)?;
+        let labels_where = |test: &dyn Fn(Option<u32>) -> bool| {
+            let lanes = |label| lanes_where(views, |it| test(it.entries[label]));
+            Vec::from_iter((0..graph.labels.len()).map(lanes))
+        };
+        let entry = EdgeKind {
+            states: vec![0; graph.state_labels.len()],
+            labels: labels_where(&|entries| entries == Some(1)),
+        };
+        // A round counts one entry, and knows a competitor by its number alone.
+        let countable = lanes_where(views, |it| {
+            !it.competitor.shares_number && it.entries.iter().all(|&entries| entries <= Some(1))
+        });
+        let nodes = waiting.iter().map(|lanes| lanes & countable).collect();
+        let peeled = graph.peel(nodes, &labels_where(&|it| it.is_some()), &[entry], budget)?;
+        let has = |lanes: Lanes, lane: usize| lanes >> lane & 1 == 1;
+        let bound = |lane: usize| match has(countable & !peeled.unsettled, lane) {
+            true if !has(peeled.left, lane) => Ok(Ok(peeled.rounds[lane])),
+            true => views[lane].bound(|node| has(peeled.nodes[node as usize], lane)),
+            false => views[lane].bound(|node| has(waiting[node as usize], lane)),
+        };
+        let lanes = Vec::from_iter(0..views.len());
+        let mut bounds = self
+            .for_each_process(&lanes, bound, Result::is_err)?
+            .into_iter();
+        Ok(bounds.try_fold(0, |most, (lane, bound)| match bound {
+            Ok(bound) => Ok(most.max(bound)),
+            Err(lasso) => Err((pids[lane], lasso)),
+        }))
     }
 }
 
@@ -130,53 +168,15 @@ impl<'a, 's> WaitingGraph<'a, 's> {
         }
     }
 
-    /// For each node, a bit for each phase that the competitor can have there.
-    fn phases(&self) -> Vec<u8> {
-        let graph = self.judge.graph;
-        let delays: Vec<Delay> = graph
-            .nodes()
-            .map(|node| self.delays[graph.state_labels_index(node)])
-            .collect();
-        let (mut reached, mut done) = (vec![0u8; delays.len()], vec![0u8; delays.len()]);
-        let mut behind: Vec<Node> = Vec::new();
-        graph.starts.iter().for_each(|&it| {
-            reached[it.target as usize] |= 1 << self.phase_after(Phase::SERVED, it).0
-        });
-        // One sweep in the order of memory does nearly all; only what an edge adds to a node
-        // already passed is put off.
-        for sweep in graph.nodes() {
-            behind.push(sweep);
-            while let Some(node) = behind.pop() {
-                let mut new = reached[node as usize] & !done[node as usize];
-                done[node as usize] |= new;
-                while new != 0 {
-                    let phase = Phase(new.trailing_zeros() as u8);
-                    new &= new - 1;
-                    for edge in graph.edges(node) {
-                        let (target, next) = (
-                            edge.target as usize,
-                            self.changes[edge.label as usize].apply(phase),
-                        );
-                        let next = 1 << next.with_delay(delays[target]).0;
-                        if reached[target] & next == 0 && edge.target <= sweep {
-                            behind.push(edge.target);
-                        }
-                        reached[target] |= next;
-                    }
-                }
-            }
-        }
-        reached
-    }
-
-    fn bound(&self) -> Result<WaitingBound<Lasso>, Limit> {
-        let (graph, phases) = (self.judge.graph, self.phases());
-        let waiting = graph.nodes().filter(|&node| {
-            phases[node as usize] >> Phase::WAITING.0 == 1 && self.is_present(node)
-        });
+    /// The bound among the nodes at which it can be waiting.
+    fn bound(&self, can_wait: impl Fn(Node) -> bool + Copy) -> Result<WaitingBound<Lasso>, Limit> {
+        let (graph, nodes) = (self.judge.graph, self.judge.graph.nodes());
+        let waiting = nodes
+            .clone()
+            .filter(move |&node| can_wait(node) && self.is_present(node));
         // For each node, the most entries from there on; and the number of its component, if that
         // has one in a loop.
-        let (mut most, mut endless) = (vec![0u32; phases.len()], vec![0u32; phases.len()]);
+        let (mut most, mut endless) = (vec![0u32; nodes.len()], vec![0u32; nodes.len()]);
         let mut endless_count = 0;
         let keeps = |edge: Edge| self.entries[edge.label as usize].is_some();
         SccFinder::new(graph, self.judge.search.space.budget)?.each(waiting, keeps, |scc| {

@@ -1,11 +1,14 @@
 //! The one search loop: breadth first, a level at a time, on all threads.
 
+mod narrow;
+mod sweep_line;
 mod witnesses;
 mod worker;
 
 use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
+use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
 
@@ -13,13 +16,18 @@ use super::Limit;
 use super::packed::{StateTable, by_width, widen};
 use super::steps::{Expander, Interruption, Sharing, Start, StateSpace};
 use super::threads::on_threads;
-use super::thresholds::SEARCH_CHUNK;
+use super::thresholds::{FIRST_SWEEP_DEPTH, NARROW_LEVEL, SEARCH_CHUNK};
 use crate::verdict::{Property, Scenario};
+use sweep_line::SweepLine;
 pub use witnesses::{Witness, Witnesses, trimmed};
 use worker::{LevelContext, MAX_QUOTA, SearchWorker};
 
-/// A level is shared among threads only as far as each gets this many states.
+/// A level is shared among threads only as far as each gets this many states, unless it turns out
+/// to take one thread longer than this.
 const STATES_A_THREAD: usize = 2 * SEARCH_CHUNK;
+const TIME_ALONE: Duration = Duration::from_micros(300);
+/// A small level is cut into this many chunks for each thread, since its states may be slow ones.
+const CHUNKS_A_THREAD: usize = 8;
 /// With a limit on states, their distinct parts may take this much for each. A queue that grows
 /// meets this first.
 const VALUE_BYTES_A_STATE: u64 = 16;
@@ -30,7 +38,11 @@ pub struct Search<'s> {
     pub starts: Vec<Start>,
     /// A way to start that fails before any step.
     pub failed_start: Option<Scenario>,
+    /// It has every state found only once the expanders have been taken.
     pub table: StateTable,
+    /// While the search is narrow and deep, this has the newer states.
+    sweep_line: Option<SweepLine>,
+    next_sweep_depth: usize,
     pub words: usize,
     /// The level to be expanded, after all earlier ones if they are kept.
     pub states: Vec<u64>,
@@ -91,6 +103,8 @@ impl<'s> Search<'s> {
             starts,
             failed_start,
             table,
+            sweep_line: None,
+            next_sweep_depth: FIRST_SWEEP_DEPTH,
             words,
             states,
             levels: vec![0],
@@ -147,6 +161,7 @@ impl<'s> Search<'s> {
     /// Makes the states as wide as they have come to need, after a search was cut short while they
     /// grew.
     pub fn catch_up(&mut self) -> Result<(), Limit> {
+        self.end_sweep()?;
         if self.space.codec.read().words_needed() > self.space.words() {
             self.space.widen();
         }
@@ -163,32 +178,43 @@ impl<'s> Search<'s> {
     }
 
     /// The threads' expanders, with all that they remember, for a pass over the states found.
-    pub fn take_expanders(&mut self) -> Vec<Expander<'s>> {
+    pub fn take_expanders(&mut self) -> Result<Vec<Expander<'s>>, Limit> {
+        self.end_sweep()?;
         let mut expanders: Vec<_> = self
             .workers
             .drain(..)
             .map(|worker| worker.expander)
             .collect();
         expanders.iter_mut().for_each(Expander::refresh);
-        expanders
+        Ok(expanders)
     }
 
-    /// Expands one level. After an error, what was seen of that level is left out, since it depends
-    /// on timing.
+    /// Expands one level, or several narrow ones. After an error, what was seen of the last is left
+    /// out, since it depends on timing.
     pub fn advance(&mut self) -> Result<(), Interruption> {
         let level = self.level(self.levels.len() - 1);
-        let threads = self.jobs.min(level.len() / STATES_A_THREAD).max(1);
-        while self.workers.len() < threads {
-            self.workers
-                .push(SearchWorker::new(Expander::new(self.space)));
+        if level.len() <= NARROW_LEVEL && !self.in_step_order {
+            let depth = self.depth;
+            by_width!(self.words, self.expand_narrow_levels())?;
+            if self.depth > depth {
+                return self.review().map(|()| self.absorb_witnesses());
+            }
         }
-        self.chunks.extend(
-            level
-                .clone()
-                .step_by(SEARCH_CHUNK)
-                .map(|start| start..level.end.min(start + SEARCH_CHUNK)),
-        );
-        while let Some(halt) = self.run_workers(threads) {
+        self.end_sweep()?;
+        let chunk = match self.jobs {
+            1 => SEARCH_CHUNK,
+            jobs => (level.len() / (jobs * CHUNKS_A_THREAD)).next_power_of_two(),
+        };
+        let chunk = chunk.clamp(SEARCH_CHUNK.div_ceil(32), SEARCH_CHUNK);
+        let starts = level.clone().step_by(chunk);
+        self.chunks
+            .extend(starts.map(|start| start..level.end.min(start + chunk)));
+        let mut threads = self.jobs.min(level.len() / STATES_A_THREAD).max(1);
+        while !self.chunks.is_empty() {
+            let Some(halt) = self.run_workers(threads) else {
+                threads = self.jobs.min(self.chunks.len());
+                continue;
+            };
             match halt {
                 Interruption::Full
                     if self
@@ -217,7 +243,13 @@ impl<'s> Search<'s> {
                 .sum::<u64>()
     }
 
+    /// One thread that could have help leaves the rest of the chunks after a while.
     fn run_workers(&mut self, threads: usize) -> Option<Interruption> {
+        while self.workers.len() < threads {
+            self.workers
+                .push(SearchWorker::new(Expander::new(self.space)));
+        }
+        let could_share = threads == 1 && self.jobs.min(self.chunks.len()) > 1;
         let found = self.found_so_far() as usize;
         // A little past the limit is enough to know that it is passed.
         let most = self.max_states.map_or(usize::MAX, |most| {
@@ -237,6 +269,7 @@ impl<'s> Search<'s> {
             room: self.table.room().min(most),
             quota: (self.table.slots() / (32 * threads)).clamp(1, MAX_QUOTA),
             halted: AtomicBool::new(false),
+            deadline: could_share.then(|| Instant::now() + TIME_ALONE),
         };
         let words = self.words;
         let work =
@@ -260,6 +293,7 @@ impl<'s> Search<'s> {
     fn list_bytes(&self) -> u64 {
         8 * (self.states.len()
             + self.levels.len()
+            + self.sweep_line.as_ref().map_or(0, SweepLine::words_held)
             + self.workers.iter().map(|it| it.next.len()).sum::<usize>()) as u64
     }
 
@@ -277,41 +311,59 @@ impl<'s> Search<'s> {
         Ok(())
     }
 
-    fn finish_level(&mut self) -> Result<(), Interruption> {
+    /// The most that the distinct parts may take.
+    fn max_value_bytes(&self) -> u64 {
+        let most = self.max_states.unwrap_or(u64::MAX);
+        most.saturating_mul(VALUE_BYTES_A_STATE)
+            .max(LEAST_VALUE_BYTES)
+    }
+
+    /// Whether the search may go on as it is.
+    fn review(&self) -> Result<(), Interruption> {
         let budget = self.space.budget;
-        if let Some(most) = self.max_states {
-            if self.found_so_far() > most {
-                self.found = most;
-                return Err(Limit::States(most).into());
-            }
-            let most_bytes = most
-                .saturating_mul(VALUE_BYTES_A_STATE)
-                .max(LEAST_VALUE_BYTES);
-            if budget.memory.values() > most_bytes {
-                return Err(Limit::Values(most_bytes).into());
-            }
+        if budget.memory.values() > self.max_value_bytes() {
+            return Err(Limit::Values(self.max_value_bytes()).into());
         }
         if self.space.sharing.as_ref().is_some_and(Sharing::revise) {
             return Err(Interruption::Revised);
         }
-        budget
-            .memory
-            .hold_structures(self.table.bytes() + self.list_bytes())?;
+        (budget.memory).hold_structures(self.table.bytes() + self.list_bytes())?;
+        budget.depth.store(self.depth as u64, Relaxed);
+        Ok(())
+    }
+
+    fn finish_level(&mut self) -> Result<(), Interruption> {
+        if let Some(most) = self.max_states.filter(|&most| self.found_so_far() > most) {
+            self.found = most;
+            return Err(Limit::States(most).into());
+        }
+        self.review()?;
         self.found = self.found_so_far();
+        self.close_level();
+        for worker in &mut self.workers {
+            self.states.append(&mut worker.next);
+            self.transitions += std::mem::take(&mut worker.transitions);
+        }
+        self.transitions_before
+            .extend(self.keeps_levels.then_some(self.transitions));
+        self.absorb_witnesses();
+        Ok(())
+    }
+
+    /// What is appended to `states` from now on is the next level.
+    #[inline(always)]
+    fn close_level(&mut self) {
         if self.keeps_levels {
             self.levels.push(self.states.len() / self.words);
         } else {
             self.states.clear();
         }
+        self.depth += 1;
+    }
+
+    fn absorb_witnesses(&mut self) {
         for worker in &mut self.workers {
-            self.states.append(&mut worker.next);
-            self.transitions += std::mem::take(&mut worker.transitions);
             self.witnesses.absorb(&mut worker.witnesses);
         }
-        self.transitions_before
-            .extend(self.keeps_levels.then_some(self.transitions));
-        self.depth += 1;
-        budget.depth.store(self.depth as u64, Relaxed);
-        Ok(())
     }
 }

@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
+use std::time::Instant;
 
 use parking_lot::Mutex;
 
@@ -34,6 +35,8 @@ pub struct LevelContext<'a> {
     pub room: usize,
     pub quota: usize,
     pub halted: AtomicBool,
+    /// No chunk but the first is begun after this.
+    pub deadline: Option<Instant>,
 }
 
 /// Aligned so that no two threads write to one cache line.
@@ -83,6 +86,9 @@ impl<'s> SearchWorker<'s> {
                     return Err(halt);
                 }
             }
+            if shared.deadline.is_some_and(|it| Instant::now() > it) {
+                break;
+            }
         }
         Ok(())
     }
@@ -96,6 +102,7 @@ impl<'s> SearchWorker<'s> {
         let (words, mut transitions) = (width::<N>(words), 0);
         shared.space.budget.check()?;
         self.batch.clear();
+        self.expander.self_loops = 0;
         for block in states.chunks(BLOCK * words) {
             let special = if shared.in_step_order {
                 self.expander.look_up::<N>(block);
@@ -106,7 +113,7 @@ impl<'s> SearchWorker<'s> {
             for row in BlockRow::among(special, block, words) {
                 let flags = self.expander.successors::<N>(row, &mut self.batch)?;
                 if flags.has(Flags::NOTABLE) {
-                    self.look_into(shared, row.state, flags)?;
+                    self.look_into((shared.depth, row.state), flags, shared.wants_clash)?;
                 }
                 if self.batch.len() >= 2 * BATCH {
                     transitions += self.add_batch::<N>(shared, words)?;
@@ -116,7 +123,7 @@ impl<'s> SearchWorker<'s> {
                 transitions += self.add_batch::<N>(shared, words)?;
             }
         }
-        Ok(transitions + self.add_batch::<N>(shared, words)?)
+        Ok(transitions + self.expander.self_loops + self.add_batch::<N>(shared, words)?)
     }
 
     #[inline(never)]
@@ -157,33 +164,33 @@ impl<'s> SearchWorker<'s> {
     }
 
     #[cold]
-    fn look_into(
+    pub fn look_into(
         &mut self,
-        shared: &LevelContext<'_>,
-        state: &[u64],
+        (depth, state): (usize, &[u64]),
         flags: Flags,
+        wants_clash: bool,
     ) -> Result<(), Interruption> {
-        let (seen, witness) = (&mut self.witnesses, || (shared.depth, state.to_vec()));
+        let (seen, witness) = (&mut self.witnesses, || (depth, state.to_vec()));
         if flags.has(Flags::FAILS) {
             seen.failing.get_or_insert_with(witness);
         }
         if flags.has(Flags::INVALID) {
             seen.invalid.get_or_insert_with(witness);
         }
-        if flags.has(Flags::CROWDED) && shared.wants_clash && seen.clash.is_none() {
+        if flags.has(Flags::CROWDED) && wants_clash && seen.clash.is_none() {
             seen.clash = self.expander.clash(state).map(|_| witness());
         }
-        if flags.has(Flags::INTRUDES) && shared.wants_clash && seen.intrusion.is_none() {
+        if flags.has(Flags::INTRUDES) && wants_clash && seen.intrusion.is_none() {
             seen.intrusion = self.expander.intrusion(state)?.map(|_| witness());
         }
         if flags.has(Flags::FINISHES) {
             let (mut successors, mut links) = (Vec::new(), Vec::new());
             self.expander
-                .inspect::<0>(BlockRow::alone(state), &mut successors, &mut links)?;
+                .outline::<0>(BlockRow::alone(state), &mut successors, &mut links)?;
             for (ending, _) in successors
                 .chunks_exact_mut(state.len())
                 .zip(links)
-                .filter(|(_, link)| link.finishes)
+                .filter(|(_, link)| link.finishes())
             {
                 self.expander.order_processes(ending, 0)?;
                 seen.endings

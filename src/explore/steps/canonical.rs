@@ -9,208 +9,126 @@
 //!
 //! Objects are numbered in the order of a breadth-first walk from the variables, which also drops
 //! the garbage. The processes of a group are sorted by their own states, and then by their places
-//! in queues. Both work on the parts' numbers, with caches of what each part names and of what
-//! renaming makes of it.
+//! in queues. Both work on the parts' numbers, and never unpack a part.
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
-
+use super::renaming::Renamer;
 use super::{Interruption, StateSpace};
-use crate::bytecode::ObjectId;
-use crate::explore::packed::{BitField, Bits, FieldLayout, Naming, Part, PartKey, width};
-use crate::explore::thresholds::MAX_CACHED_NAMES;
-use crate::vm::primitives::Primitive;
+use crate::explore::packed::{BitField, Bits, FieldLayout, width};
+use crate::vm::Pid;
 
 const UNNAMED: u32 = u32::MAX;
-
-/// What a part names. The first `ranked` tell apart those that they name; the rest are a set.
-#[derive(Clone)]
-struct Mentions {
-    all: Arc<[u32]>,
-    ranked: usize,
-}
 
 pub struct Canonical<'s> {
     space: &'s StateSpace<'s>,
     bits: Bits,
     layout: Arc<FieldLayout>,
     pinned: u32,
-    names: FxHashMap<(PartKey, u32), Mentions>,
-    /// From a part's key and number, and its new names, to its new number.
-    renamed: FxHashMap<PartKey, FxHashMap<Vec<u32>, u32>>,
-    lengths: FxHashMap<u32, u32>,
+    renamer: Renamer<'s>,
     /// The new number of each process, or loose object, in the last state brought to its form.
     pub numbers: Vec<u32>,
+    /// The numbers of the parts that may name something, and then of the loose objects in their
+    /// new order.
+    codes: Vec<u32>,
     order: Vec<u64>,
-    scratch: Vec<u32>,
-    rewritten: Vec<(PartKey, u32)>,
 }
 
 impl<'s> Canonical<'s> {
     pub fn new(space: &'s StateSpace<'s>) -> Canonical<'s> {
-        let (names, renamed, lengths, numbers, order, scratch, rewritten) = Default::default();
-        let (bits, layout, pinned) = (
-            Bits::detect(),
-            Arc::default(),
-            space.codec.read().blank().pinned,
-        );
         Canonical {
             space,
-            bits,
-            layout,
-            pinned,
-            names,
-            renamed,
-            lengths,
-            numbers,
-            order,
-            scratch,
-            rewritten,
+            bits: Bits::detect(),
+            layout: Arc::default(),
+            pinned: space.codec.read().blank().pinned,
+            renamer: Renamer::new(space),
+            numbers: Vec::new(),
+            codes: Vec::new(),
+            order: Vec::new(),
         }
     }
 
+    /// Whether the layout has changed.
     #[inline(always)]
-    fn refresh(&mut self) -> Result<(), Interruption> {
-        if self.layout.epoch != self.space.epoch() {
+    fn refresh(&mut self) -> Result<bool, Interruption> {
+        let is_stale = self.layout.epoch != self.space.epoch();
+        if is_stale {
             self.layout = self.space.with_codec(|codec| codec.layout())?;
         }
-        Ok(())
-    }
-
-    fn names_of(&mut self, key: PartKey, code: u32) -> &Mentions {
-        if self.names.len() > MAX_CACHED_NAMES {
-            self.names.clear();
-            self.renamed.clear();
-        }
-        self.names.entry((key, code)).or_insert_with(|| {
-            let codec = self.space.codec.read();
-            let mut part = codec.part(key, code);
-            let all = codec.names(&mut part);
-            let ranked = match (&codec.naming, part.primitive_mut()) {
-                (
-                    Naming::Processes {
-                        weak_semaphores: true,
-                        ..
-                    },
-                    Some(Primitive::Semaphore(semaphore)),
-                ) => usize::from(semaphore.owner.is_some()),
-                _ => all.len(),
-            };
-            Mentions {
-                all: all.into(),
-                ranked,
-            }
-        })
-    }
-
-    /// A part's number after all that it names has been given its entry of `numbers`, counted from
-    /// `first`.
-    fn rename(&mut self, key: PartKey, code: u32, first: u32) -> Result<u32, Interruption> {
-        let mut wanted = std::mem::take(&mut self.scratch);
-        wanted.clear();
-        wanted.extend_from_slice(&self.names_of(key, code).all);
-        let mut changed = false;
-        for name in &mut wanted {
-            let new = self.numbers[(*name - first) as usize];
-            changed |= std::mem::replace(name, new) != new;
-        }
-        wanted.push(code);
-        let cache = self.renamed.entry(key).or_default();
-        let renamed = match cache.get(&wanted) {
-            _ if !changed => code,
-            Some(&renamed) => renamed,
-            None => {
-                let renamed = self.space.with_codec(|codec| {
-                    let (mut part, mut names) = (codec.part(key, code), wanted.iter());
-                    codec.visit_names(&mut part, &mut |name| {
-                        *name = names.next().copied().unwrap_or(*name)
-                    });
-                    codec.intern(key, part)
-                })?;
-                *cache.entry(wanted.clone()).or_insert(renamed)
-            }
-        };
-        self.scratch = wanted;
-        Ok(renamed)
-    }
-
-    /// Renames the parts that are not loose objects. Their fields may grow meanwhile, so they are
-    /// written last.
-    fn rename_holders(
-        &mut self,
-        layout: &FieldLayout,
-        state: &mut [u64],
-        first: u32,
-    ) -> Result<(), Interruption> {
-        self.rewritten.clear();
-        for (key, field) in &layout.naming {
-            let code = field.get(self.bits, state);
-            let renamed = self.rename(*key, code, first)?;
-            self.rewritten
-                .extend((renamed != code).then_some((*key, renamed)));
-        }
-        self.refresh()?;
-        for (key, code) in &self.rewritten {
-            let at = self.layout.naming.partition_point(|entry| entry.0 < *key);
-            self.layout.naming[at].1.put(self.bits, state, *code);
-        }
-        Ok(())
+        Ok(is_stale)
     }
 
     /// Drops the garbage, and numbers the loose objects in the order in which they are first met.
     pub fn order_heap(&mut self, state: &mut [u64]) -> Result<(), Interruption> {
         self.refresh()?;
-        let (layout, pinned, bits) = (self.layout.clone(), self.pinned, self.bits);
-        if layout.loose.is_empty() {
+        if self.layout.loose.is_empty() {
             return Ok(());
         }
-        // Loose objects share one dictionary, so the first one's key stands for all.
-        let loose = PartKey::Object(ObjectId(pinned));
-        let (mut numbers, mut codes) = (std::mem::take(&mut self.numbers), Vec::new());
-        numbers.clear();
-        numbers.resize(layout.loose.len(), UNNAMED);
-        let mut holders = layout
-            .naming
-            .iter()
-            .map(|(key, field)| (*key, field.get(bits, state)));
-        let mut visited = 0;
-        while let Some((key, code)) = holders.next().or_else(|| {
-            visited += 1;
-            codes.get(visited - 1).map(|&code| (loose, code))
-        }) {
-            for &object in self.names_of(key, code).all.iter() {
-                let at = (object - pinned) as usize;
-                if numbers[at] == UNNAMED {
-                    numbers[at] = pinned + codes.len() as u32;
-                    codes.push(layout.loose[at].get(bits, state));
-                }
-            }
+        let is_in_order = self.walk_heap(state);
+        let (holders, first) = (self.layout.naming.len(), self.pinned);
+        let length = (self.renamer).heap_length(first + (self.codes.len() - holders) as u32)?;
+        if is_in_order && length == self.layout.heap_length.get(self.bits, state) {
+            return Ok(());
         }
-        self.numbers = numbers;
-        for code in &mut codes {
-            *code = self.rename(loose, *code, pinned)?;
+        if !is_in_order {
+            self.rename_codes(first)?;
         }
-        let length = self.length_code(pinned + codes.len() as u32)?;
-        self.rename_holders(&layout, state, pinned)?;
-        self.layout.heap_length.put(bits, state, length);
-        let codes = codes.into_iter().chain(std::iter::repeat(0));
-        self.layout
-            .loose
-            .iter()
-            .zip(codes)
-            .for_each(|(field, code)| field.put(bits, state, code));
+        // A renamed part may be new, and its field may have grown.
+        if self.refresh()? {
+            return self.order_heap(state);
+        }
+        let (layout, mut codes) = (&*self.layout, self.codes.iter().copied());
+        let holders = layout.naming.iter().map(|(_, field)| field);
+        for field in holders.chain(&layout.loose) {
+            field.put(self.bits, state, codes.next().unwrap_or(0));
+        }
+        layout.heap_length.put(self.bits, state, length);
         Ok(())
     }
 
-    fn length_code(&mut self, length: u32) -> Result<u32, Interruption> {
-        if let Some(&code) = self.lengths.get(&length) {
-            return Ok(code);
+    /// Fills `codes` and `numbers`, and says whether every object that is left keeps its number.
+    #[inline(always)]
+    fn walk_heap(&mut self, state: &[u64]) -> bool {
+        self.read_holders(state);
+        let (layout, first) = (&*self.layout, self.pinned);
+        self.numbers.clear();
+        self.numbers.resize(layout.loose.len(), UNNAMED);
+        let (mut visited, mut next, mut is_in_order) = (0, first, true);
+        while let Some(&code) = self.codes.get(visited) {
+            let slot = layout
+                .naming
+                .get(visited)
+                .map_or(layout.loose_slot, |it| it.0);
+            for &object in self.renamer.names(slot, code).all {
+                let at = (object - first) as usize;
+                if self.numbers[at] == UNNAMED {
+                    is_in_order &= object == next;
+                    self.numbers[at] = next;
+                    next += 1;
+                    self.codes.push(layout.loose[at].get(self.bits, state));
+                }
+            }
+            visited += 1;
         }
-        let code = self
-            .space
-            .with_codec(|codec| codec.intern(PartKey::HeapLength, Part::HeapLength(length)))?;
-        Ok(*self.lengths.entry(length).or_insert(code))
+        is_in_order
+    }
+
+    #[inline(always)]
+    fn read_holders(&mut self, state: &[u64]) {
+        let fields = self.layout.naming.iter().map(|(_, field)| field);
+        self.codes.clear();
+        self.codes.extend(fields.map(|it| it.get(self.bits, state)));
+    }
+
+    /// Gives all that `codes` name their entries of `numbers`, counted from `first`.
+    #[inline(always)]
+    fn rename_codes(&mut self, first: u32) -> Result<(), Interruption> {
+        let layout = &*self.layout;
+        for (at, code) in self.codes.iter_mut().enumerate() {
+            let slot = layout.naming.get(at).map_or(layout.loose_slot, |it| it.0);
+            *code = self.renamer.rename(slot, *code, &self.numbers, first)?;
+        }
+        Ok(())
     }
 
     /// Sorts each group of interchangeable processes, in each of these states.
@@ -238,13 +156,13 @@ impl<'s> Canonical<'s> {
                 continue;
             }
             for state in states.chunks_exact_mut(words) {
-                self.scratch.clear();
-                self.scratch
+                self.codes.clear();
+                self.codes
                     .extend(group.iter().map(|(_, field)| field.get(bits, state)));
-                self.scratch.sort_unstable();
+                self.codes.sort_unstable();
                 group
                     .iter()
-                    .zip(&self.scratch)
+                    .zip(&self.codes)
                     .for_each(|((_, field), &code)| field.put(bits, state, code));
             }
         }
@@ -255,31 +173,41 @@ impl<'s> Canonical<'s> {
     /// in `numbers`.
     pub fn permute_processes(&mut self, state: &mut [u64]) -> Result<(), Interruption> {
         self.refresh()?;
-        let (layout, bits) = (self.layout.clone(), self.bits);
+        self.read_holders(state);
+        let (layout, bits) = (&*self.layout, self.bits);
         let (mut ranks, mut next_rank) = ([u16::MAX; 64], 0);
-        for (key, field) in &layout.naming {
-            let names = self.names_of(*key, field.get(bits, state));
-            for &pid in &names.all[..names.ranked] {
+        for ((slot, _), &code) in layout.naming.iter().zip(&self.codes) {
+            for &pid in self.renamer.names(*slot, code).ranked {
                 ranks[pid as usize] = ranks[pid as usize].min(next_rank);
                 next_rank = next_rank.saturating_add(1);
             }
         }
         self.numbers.clear();
         self.numbers.extend(0..64);
+        self.order.clear();
         for group in &layout.groups {
-            let key = |(pid, field): &(crate::vm::Pid, BitField)| {
+            let key = |(pid, field): &(Pid, BitField)| {
                 u64::from(field.get(bits, state)) << 32
                     | u64::from(ranks[pid.index()]) << 8
                     | u64::from(pid.0)
             };
-            self.order.clear();
+            let first = self.order.len();
             self.order.extend(group.iter().map(key));
-            self.order.sort_unstable();
-            for ((pid, field), key) in group.iter().zip(&self.order) {
-                field.put(bits, state, (key >> 32) as u32);
+            self.order[first..].sort_unstable();
+            for ((pid, _), key) in group.iter().zip(&self.order[first..]) {
                 self.numbers[(key & 0xFF) as usize] = pid.0;
             }
         }
-        self.rename_holders(&layout, state, 0)
+        self.rename_codes(0)?;
+        if self.refresh()? {
+            return self.permute_processes(state);
+        }
+        for ((_, field), key) in self.layout.groups.iter().flatten().zip(&self.order) {
+            field.put(bits, state, (key >> 32) as u32);
+        }
+        for ((_, field), &code) in self.layout.naming.iter().zip(&self.codes) {
+            field.put(bits, state, code);
+        }
+        Ok(())
     }
 }

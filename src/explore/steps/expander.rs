@@ -1,22 +1,33 @@
 //! One thread's way from a state to its successors.
 
+use super::answer::Question;
 use super::canonical::Canonical;
-use super::memo::{Leaf, Memo, standings_for};
-use super::stepper::Question;
+use super::memo::Memo;
 use super::{BlockRow, Flags, Interruption, Mask, StateLabels, StateSpace, Stepper, bit, members};
+use crate::explore::packed::width;
 use crate::verdict::{clash_among, occupants};
 use crate::vm::{Actor, Move, Pid};
-
-/// So few states are quicker taken one by one than as a block.
-const FEW_ROWS: usize = 3;
 
 /// An edge, beside the state that it leads to.
 #[derive(Clone, Copy, Debug)]
 pub struct Link {
     pub actor: Actor,
-    pub advanced: Mask,
+    bearing: u32,
     pub label: u32,
-    pub finishes: bool,
+    flags: Flags,
+}
+
+impl Link {
+    /// With this edge, every process but daemons has ended.
+    pub fn finishes(&self) -> bool {
+        self.flags.has(Flags::FINISHES)
+    }
+
+    /// Whether it is sure to lead back to its own state.
+    #[inline(always)]
+    pub fn stays(&self) -> bool {
+        self.flags.has(Flags::STAYS)
+    }
 }
 
 /// A step that passes a mark while another process is inside, and the two processes.
@@ -24,7 +35,7 @@ pub type Intrusion = (Move, (Pid, Pid));
 
 pub struct Expander<'s> {
     space: &'s StateSpace<'s>,
-    memo: Memo,
+    memo: Memo<'s>,
     /// The first questions are these actors' steps.
     actors: Vec<Actor>,
     /// The index of [`Question::Validity`], if the program has claims.
@@ -32,20 +43,23 @@ pub struct Expander<'s> {
     canonical: Canonical<'s>,
     symmetric: bool,
     epoch: u32,
+    /// The steps that it has left out of the successors, since they lead back to their own states.
+    pub self_loops: u64,
+    bearings: Vec<u32>,
 }
 
 impl<'s> Expander<'s> {
     pub fn new(space: &'s StateSpace<'s>) -> Expander<'s> {
-        let (memo, canonical) = (Memo::new(Vec::new(), 0), Canonical::new(space));
-        let symmetric = !space.plan.symmetry.is_empty();
         let mut expander = Expander {
             space,
-            memo,
+            memo: Memo::new(space),
             actors: Vec::new(),
             validity: None,
-            canonical,
-            symmetric,
+            canonical: Canonical::new(space),
+            symmetric: !space.plan.symmetry.is_empty(),
             epoch: 0,
+            self_loops: 0,
+            bearings: Vec::new(),
         };
         expander.refresh();
         expander
@@ -53,31 +67,26 @@ impl<'s> Expander<'s> {
 
     /// Gets ready for every state packed so far. What is remembered stays right for older states
     /// without this.
-    #[inline]
+    #[inline(always)]
     pub fn refresh(&mut self) {
-        let (epoch, words) = (self.space.epoch(), self.space.words());
-        if self.epoch == epoch && self.memo.words == words {
-            return;
+        if (self.epoch, self.memo.words) != (self.space.epoch(), self.space.words()) {
+            self.renew();
         }
-        let actors = self.space.actors();
-        self.epoch = epoch;
-        if actors == self.actors && self.memo.words == words && self.memo.is_current(epoch) {
-            return;
-        }
+    }
+
+    #[cold]
+    fn renew(&mut self) {
+        self.epoch = self.space.epoch();
+        self.actors = self.space.actors();
         let claims = &self.space.runtime.code.claims;
         let truths = claims
             .iter()
             .flat_map(|claim| claim.kind.conditions())
             .map(Question::Truth);
-        let questions = actors
-            .iter()
-            .copied()
-            .map(Question::Step)
-            .chain([Question::Validity])
-            .chain(truths);
-        self.memo = Memo::new(questions.collect(), words);
-        self.validity = (!claims.is_empty()).then_some(actors.len());
-        self.actors = actors;
+        let steps = self.actors.iter().copied().map(Question::Step);
+        self.memo
+            .refresh(steps.chain([Question::Validity]).chain(truths).collect());
+        self.validity = (!claims.is_empty()).then_some(self.actors.len());
     }
 
     /// Gets ready for the [rows](BlockRow::all) of a block of states.
@@ -96,24 +105,28 @@ impl<'s> Expander<'s> {
     /// gives, which need a look.
     #[inline(never)]
     pub fn plain_successors<const N: usize>(&mut self, block: &[u64], out: &mut Vec<u64>) -> u64 {
-        if block.len() < FEW_ROWS * self.memo.words {
-            self.memo.skip_look_up(FEW_ROWS);
-            return !(u64::MAX << (block.len() / self.memo.words));
-        }
         self.look_up::<N>(block);
-        self.memo.apply_plain::<N>(self.questions(), block, out)
+        self.memo
+            .apply_plain::<N>(self.questions(), block, out, &mut self.self_loops)
+    }
+
+    #[inline(always)]
+    fn has_flag(
+        &mut self,
+        question: usize,
+        row: BlockRow<'_>,
+        flag: Flags,
+    ) -> Result<bool, Interruption> {
+        let mut leaves = self.memo.leaves::<0>(question, row)?;
+        Ok(leaves.any(|leaf| leaf.marks().flags.has(flag)))
     }
 
     #[inline(always)]
     pub fn is_invalid(&mut self, row: BlockRow<'_>) -> Result<bool, Interruption> {
-        let Some(question) = self.validity else {
-            return Ok(false);
-        };
-        Ok(self
-            .memo
-            .leaf(self.space, question, row)?
-            .flags
-            .has(Flags::FAILS))
+        match self.validity {
+            Some(question) => self.has_flag(question, row, Flags::FAILS),
+            None => Ok(false),
+        }
     }
 
     /// The number under which [`Self::is_true`] knows a claim's condition.
@@ -126,14 +139,10 @@ impl<'s> Expander<'s> {
     }
 
     pub fn is_true(&mut self, condition: usize, state: &[u64]) -> Result<bool, Interruption> {
-        Ok(self
-            .memo
-            .leaf(self.space, condition, BlockRow::alone(state))?
-            .flags
-            .has(Flags::YES))
+        self.has_flag(condition, BlockRow::alone(state), Flags::YES)
     }
 
-    /// Appends a state's successors. Symmetry is not applied.
+    /// Appends a state's successors, other than itself. Symmetry is not applied.
     #[inline(always)]
     pub fn successors<const N: usize>(
         &mut self,
@@ -147,81 +156,131 @@ impl<'s> Expander<'s> {
             flags |= Flags::CROWDED;
             return Ok(flags);
         }
+        let state = &row.state[..width::<N>(row.state.len())];
         for question in 0..self.actors.len() {
-            let leaf = self.memo.leaf(self.space, question, row)?;
-            crowded |= leaf.exclusive & inside | leaf.inside & exclusive;
-            (inside, exclusive) = (inside | leaf.inside, exclusive | leaf.exclusive);
-            passes |= leaf.passes;
-            flags |= leaf.flags;
-            self.apply::<N>(&leaf, row.state, out)?;
+            let mut own = (0, 0);
+            for leaf in self.memo.leaves::<N>(question, row)? {
+                let marks = leaf.marks();
+                own = (marks.inside, marks.exclusive);
+                passes |= marks.passes;
+                flags |= marks.flags;
+                if marks.flags.has(Flags::STAYS) {
+                    self.self_loops += 1;
+                } else if marks.flags.has(Flags::MOVES) {
+                    let start = out.len();
+                    leaf.apply(state, out);
+                    if marks.flags.has(Flags::RELINKS) {
+                        self.canonical.order_heap(&mut out[start..])?;
+                    }
+                }
+            }
+            crowded |= own.1 & inside | own.0 & exclusive;
+            (inside, exclusive) = (inside | own.0, exclusive | own.1);
         }
         flags.set(Flags::CROWDED, crowded != 0);
         flags.set(Flags::INTRUDES, passes & inside != 0);
         Ok(flags)
     }
 
+    /// Appends a state's successors with their edges, and gives the flags of its labels. Those and
+    /// the [bearings](Self::bearings) decide the labels, unless the state is invalid. Symmetry is
+    /// not applied.
     #[inline(always)]
-    fn apply<const N: usize>(
-        &mut self,
-        leaf: &Leaf,
-        state: &[u64],
-        out: &mut Vec<u64>,
-    ) -> Result<(), Interruption> {
-        for way in leaf.first..leaf.first + leaf.ways {
-            let start = out.len();
-            self.memo.apply::<N>(way, state, out);
-            if self.memo.ways[way as usize].flags.has(Flags::RELINKS) {
-                self.canonical.order_heap(&mut out[start..])?;
-            }
-        }
-        Ok(())
-    }
-
-    /// Appends a state's successors with their edges, and gives its labels. Symmetry is not
-    /// applied.
-    #[inline(always)]
-    pub fn inspect<const N: usize>(
+    pub fn outline<const N: usize>(
         &mut self,
         row: BlockRow<'_>,
         out: &mut Vec<u64>,
         links: &mut Vec<Link>,
-    ) -> Result<StateLabels, Interruption> {
-        let mut state_labels = StateLabels::default();
+    ) -> Result<Flags, Interruption> {
+        self.bearings.clear();
         if self.is_invalid(row)? {
+            return Ok(Flags::INVALID);
+        }
+        let (state, mut flags) = (&row.state[..width::<N>(row.state.len())], Flags::default());
+        for (question, &actor) in self.actors.iter().enumerate() {
+            // An actor is enabled if any of its ways is.
+            let mut bearing = None;
+            for leaf in self.memo.leaves::<N>(question, row)? {
+                let own = leaf.marks().flags;
+                flags |= own;
+                if bearing.is_none() || own.has(Flags::YES) {
+                    bearing = Some(leaf.bearing());
+                }
+                if own.has(Flags::MOVES) {
+                    let start = out.len();
+                    leaf.apply(state, out);
+                    if own.has(Flags::RELINKS) {
+                        self.canonical.order_heap(&mut out[start..])?;
+                    }
+                    links.push(Link {
+                        actor,
+                        bearing: leaf.bearing(),
+                        label: leaf.label(),
+                        flags: own,
+                    });
+                }
+            }
+            self.bearings.extend(bearing);
+        }
+        Ok(Flags(flags.0 & (Flags::FAILS.0 | Flags::LEFT_OUT.0)))
+    }
+
+    /// A number for each actor of the state last [outlined](Self::outline), which decides where it
+    /// stands.
+    #[inline(always)]
+    pub fn bearings(&self) -> &[u32] {
+        &self.bearings
+    }
+
+    /// The labels of the state last [outlined](Self::outline).
+    #[inline(always)]
+    pub fn labels_of_outlined(
+        &mut self,
+        state: &[u64],
+        flags: Flags,
+    ) -> Result<StateLabels, Interruption> {
+        let mut labels = StateLabels {
+            flags,
+            ..StateLabels::default()
+        };
+        for &bearing in &self.bearings {
+            labels.standings.add(&self.memo.bearing(bearing).standings);
+        }
+        if flags.has(Flags::INVALID) {
             // Not through the memo, which would pack the results of steps that the search never
             // took.
-            state_labels.flags |= Flags::INVALID;
             for &question in &self.memo.questions[..self.actors.len()] {
-                state_labels.standings.add(&standings_for(
-                    question,
-                    &Stepper(self.space).ask(question, row.state)?,
-                ));
-            }
-            return Ok(state_labels);
-        }
-        for question in 0..self.actors.len() {
-            let (actor, leaf) = (
-                self.actors[question],
-                self.memo.leaf(self.space, question, row)?,
-            );
-            state_labels
-                .standings
-                .add(&self.memo.standings[leaf.standings as usize]);
-            for flag in [Flags::FAILS, Flags::LEFT_OUT] {
-                state_labels.flags.set(flag, leaf.flags.has(flag));
-            }
-            self.apply::<N>(&leaf, row.state, out)?;
-            for way in &self.memo.ways[leaf.first as usize..][..leaf.ways as usize] {
-                let finishes = way.flags.has(Flags::FINISHES);
-                links.push(Link {
-                    actor,
-                    advanced: way.advanced,
-                    label: way.label,
-                    finishes,
-                });
+                let answer = Stepper(self.space).ask(question, state)?;
+                let is_enabled = answer.ways_with(Flags::YES).next().is_some();
+                labels
+                    .standings
+                    .add(&answer.standings(question, is_enabled));
             }
         }
-        Ok(state_labels)
+        Ok(labels)
+    }
+
+    /// What [`StateLabels::spared`] gives for the state last [outlined](Self::outline).
+    #[inline(always)]
+    pub fn spared_in_outlined(&mut self, flags: Flags) -> Mask {
+        let mut labels = StateLabels {
+            flags,
+            ..StateLabels::default()
+        };
+        for &bearing in &self.bearings {
+            labels.standings.must_progress |= self.memo.bearing(bearing).standings.must_progress;
+        }
+        labels.spared()
+    }
+
+    pub fn ways_learned(&self) -> u64 {
+        self.memo.ways_learned()
+    }
+
+    /// The processes that advance with an edge.
+    #[inline(always)]
+    pub fn advanced_by(&mut self, link: &Link) -> Mask {
+        self.memo.bearing(link.bearing).advanced
     }
 
     /// Applies symmetry to each of these states.

@@ -1,6 +1,7 @@
 //! From a packed state to its successors. The bytecode runs once for each distinct step; after that
 //! it is a look-up.
 
+mod answer;
 mod canonical;
 mod expander;
 mod label;
@@ -8,9 +9,11 @@ mod memo;
 mod observer;
 mod partial_order;
 mod recorder;
+mod renaming;
 mod space;
 mod state_labels;
 mod stepper;
+mod touched;
 
 pub use expander::{Expander, Link};
 pub use label::EdgeLabel;

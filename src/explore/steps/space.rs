@@ -4,12 +4,14 @@ use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize};
 
 use indexmap::IndexSet;
-use parking_lot::{Mutex, RwLock};
+use parking_lot::{Mutex, RwLock, RwLockWriteGuard};
 use rustc_hash::FxBuildHasher;
 
+use super::answer::Answer;
+use super::memo::SharedMemo;
 use super::observer::Observer;
-use super::partial_order::{MoversTaken, Picks, Sharing};
-use super::recorder::{Changes, Recorder};
+use super::partial_order::{MoverBuffers, MoversTaken, Picks, Sharing};
+use super::recorder::{Change, Recorder};
 use super::stepper::MAX_WAYS;
 use super::{EdgeLabel, Expander, Stepper};
 use crate::explore::Limit;
@@ -58,6 +60,7 @@ pub struct StateSpace<'r> {
     pub plan: &'r SearchPlan,
     pub budget: &'r Budget<'r>,
     pub codec: RwLock<Codec>,
+    pub(super) memo: SharedMemo,
     pub observer: Observer<'r>,
     pub view: StateView<'r>,
     /// None unless the steps of a program that passes messages are taken as left movers.
@@ -95,6 +98,7 @@ impl<'r> StateSpace<'r> {
             plan,
             budget,
             codec: RwLock::new(Codec::new(&first, naming)),
+            memo: SharedMemo::default(),
             observer: Observer::new(&runtime.code, &plan.symmetry),
             view,
             sharing: sharing.flatten(),
@@ -128,13 +132,19 @@ impl<'r> StateSpace<'r> {
     pub fn with_codec<R>(&self, change: impl FnOnce(&mut Codec) -> R) -> Result<R, Interruption> {
         let mut codec = self.codec.write();
         let result = change(&mut codec);
-        self.epoch.store(codec.epoch, Release);
+        self.announce(&codec).map(|()| result)
+    }
+
+    /// Makes a change of the codec known, while its lock is still held.
+    fn announce(&self, codec: &Codec) -> Result<(), Interruption> {
+        if self.epoch.load(Relaxed) != codec.epoch {
+            self.epoch.store(codec.epoch, Release);
+        }
         self.budget.memory.hold_values(codec.bytes)?;
         if codec.words_needed() > self.words() {
-            Err(Interruption::Narrow)
-        } else {
-            Ok(result)
+            return Err(Interruption::Narrow);
         }
+        Ok(())
     }
 
     /// Repeats work that keeps no states of its own until they are wide enough for it.
@@ -150,37 +160,26 @@ impl<'r> StateSpace<'r> {
         }
     }
 
-    /// The numbers of the changed parts.
+    /// Gives the changed parts their numbers.
     pub(super) fn intern(
         &self,
-        codec: &mut Codec,
-        changes: Changes,
-    ) -> Result<Vec<(PartKey, u32)>, Interruption> {
-        if codec.naming != Naming::Objects
-            && changes
-                .parts
-                .iter()
-                .any(|part| part.0 == PartKey::HeapLength)
-        {
+        changes: &mut [Change],
+    ) -> Result<RwLockWriteGuard<'_, Codec>, Interruption> {
+        let mut codec = self.codec.write();
+        let makes_objects = changes.iter().any(|it| it.key == PartKey::HeapLength);
+        if makes_objects && codec.naming != Naming::Objects {
             return Err(Interruption::LooseObjects);
         }
-        Ok(changes
-            .parts
-            .into_iter()
-            .map(|(key, part)| (key, codec.intern(key, part)))
-            .collect())
+        changes.iter_mut().for_each(|it| it.intern(&mut codec));
+        self.announce(&codec).map(|()| codec)
     }
 
     /// The state with these changes, not yet in canonical form.
-    pub fn apply(&self, state: &[u64], changes: Changes) -> Result<Vec<u64>, Interruption> {
-        let codes = self.with_codec(|codec| self.intern(codec, changes))??;
-        let (codec, mut state) = (self.codec.read(), state.to_vec());
+    fn apply(&self, state: &[u64], changes: &mut [Change]) -> Result<Vec<u64>, Interruption> {
+        let (codec, mut state) = (self.intern(changes)?, state.to_vec());
         state.resize(self.words(), 0);
-        for (key, code) in codes {
-            codec
-                .field(key)
-                .into_iter()
-                .for_each(|field| field.put(codec.bits, &mut state, code));
+        for (slot, code) in changes.iter().map(Change::target) {
+            codec.field_at(slot).put(codec.bits, &mut state, code);
         }
         Ok(state)
     }
@@ -225,7 +224,7 @@ impl<'r> StateSpace<'r> {
     pub fn starts(&'r self) -> Result<(Vec<Start>, Option<Scenario>), Interruption> {
         self.widening(|| {
             let (mut starts, mut failing, mut expander) = (Vec::new(), None, Expander::new(self));
-            let observer = &self.observer;
+            let (observer, mut movers) = (&self.observer, MoverBuffers::default());
             for (tries, mut start) in (0..).zip(Machine::starts_covering(
                 self.runtime,
                 Some(&observer.coverage),
@@ -250,25 +249,28 @@ impl<'r> StateSpace<'r> {
                 let parts = self.codec.read().parts_of(state);
                 let booted = self.apply(
                     &[],
-                    Changes {
-                        parts,
-                        relinks: false,
-                    },
+                    &mut Vec::from_iter(parts.into_iter().map(Change::setting)),
                 )?;
-                let going = state.all_processes().map(|(pid, _)| pid).collect();
-                let way = stepper.complete(
-                    &mut Recorder::new(&self.codec.read(), &booted, &observer.coverage),
-                    (EdgeLabel::of(None, false), Vec::new()),
+                let (mut label, mut answer) = (EdgeLabel::of(None, false), Answer::default());
+                movers.going = state.all_processes().map(|(pid, _)| pid).collect();
+                stepper.complete(
+                    Recorder::new(
+                        (&self.codec.read(), &booted),
+                        &observer.coverage,
+                        &Default::default(),
+                        &mut Default::default(),
+                    ),
                     &start.effects,
-                    going,
-                    &mut Picks::new(None),
+                    (&mut Picks::new(None), &mut movers),
+                    &mut label,
+                    &mut answer,
                 );
-                let mut state = self.apply(&booted, way.changes)?;
+                let mut state = self.apply(&booted, &mut answer.changes)?;
                 expander.order_heap(&mut state)?;
-                scenario.moves = way.moves;
+                scenario.moves = answer.moves;
                 starts.push(Start {
                     state,
-                    label: way.label,
+                    label,
                     scenario,
                 });
             }

@@ -5,7 +5,7 @@ use crate::verdict::{Standings, deadlock};
 
 /// What is notable about a way, a step or a state.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Flags(u16);
+pub struct Flags(pub(super) u16);
 
 impl Flags {
     /// The actor is able to move, interrupts aside; or the condition is true.
@@ -16,7 +16,11 @@ impl Flags {
     pub const FAILS: Flags = Flags(4);
     /// With a step from here, every process but daemons has ended.
     pub const FINISHES: Flags = Flags(8);
-    pub const SEVERAL: Flags = Flags(16);
+    /// The way leads to a state.
+    pub const MOVES: Flags = Flags(16);
+    /// That is the state that it starts from.
+    pub const STAYS: Flags = Flags(2048);
+    /// The loose objects must be renumbered afterwards.
     pub const RELINKS: Flags = Flags(32);
     /// An invariant is false here, so the run has stopped.
     pub const INVALID: Flags = Flags(64);
@@ -36,8 +40,8 @@ impl Flags {
             | Flags::CROWDED.0
             | Flags::INTRUDES.0,
     );
-    /// A step that takes more than setting bits once.
-    pub const INVOLVED: Flags = Flags(Flags::SEVERAL.0 | Flags::RELINKS.0 | Flags::PASSES.0);
+    /// A way that takes more than setting bits.
+    pub const INVOLVED: Flags = Flags(Flags::RELINKS.0 | Flags::PASSES.0);
     /// A run can stop here by failing.
     pub const STOPS: Flags = Flags(Flags::FAILS.0 | Flags::INVALID.0);
 

@@ -1,78 +1,147 @@
 //! Runs the interpreter on a packed state, for a step that is not yet remembered.
 
-use std::collections::VecDeque;
-
-use super::partial_order::{Chain, Picks, left_going};
-use super::recorder::{Changes, Recorder};
-use super::{EdgeLabel, Interruption, MAX_PROCESSES, StateSpace};
+use super::answer::{Answer, Question, Way};
+use super::partial_order::{Chain, MoverBuffers, Picks, left_going};
+use super::recorder::{Dependencies, Dependency, Recorder};
+use super::touched::Touched;
+use super::{EdgeLabel, Flags, Interruption, MAX_PROCESSES, StateSpace};
 use crate::explore::Limit;
-use crate::explore::packed::PartKey;
+use crate::explore::packed::Codec;
 use crate::verdict::{Standing, StepSummary, passed_marks};
 use crate::vm::{
-    Actor, Effects, Event, Move, Odometer, Outcome, Pid, Store, evaluate, is_held_off, step,
+    Actor, ChoiceKind, Chooser, Effects, Event, Move, Odometer, Outcome, Pid, Store, evaluate,
+    is_held_off, step,
 };
 
 /// The most ways that one step may go. Each is a state to keep.
 pub const MAX_WAYS: u64 = 1 << 18;
-
-/// What can be asked of a state.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Question {
-    Step(Actor),
-    /// Does an invariant fail, or any claim's condition fault?
-    Validity,
-    /// Is this condition of a claim true?
-    Truth(u32),
-}
-
-/// One way that a step can go, with the left movers after it.
-pub struct Way {
-    pub changes: Changes,
-    pub label: EdgeLabel,
-    pub moves: Vec<Move>,
-}
+/// The budget is asked after about this many loop turns and calls. A way counts for some itself.
+const WORK_A_CHECK: u64 = 4_096;
+const WORK_A_WAY: u64 = 32;
 
 /// A step that passes a mark within an atomic action, with the process and the section.
 pub type Passage = (Move, (Pid, u32));
 
+/// The memory that one thread runs its steps in.
 #[derive(Default)]
-pub struct Answer {
-    /// The answer is the same in every state that agrees with this one on these parts.
-    pub reads: Vec<PartKey>,
-    /// It is so as long as the codec is at this epoch.
-    pub epoch: u32,
-    pub ways: Vec<Way>,
-    /// The actor is able to move, interrupts aside; or the condition is true.
-    pub yes: bool,
-    pub fails: bool,
-    /// Some way passes a bound, and is not among the ways.
-    pub left_out: bool,
-    /// The first way in which the step fails.
-    pub failing: Option<Move>,
-    pub held_off: bool,
-    pub standing: Standing,
-    pub inside: Vec<u32>,
-    pub passes: Vec<Passage>,
+pub struct Workbench {
+    dependencies: Vec<Dependency>,
+    touched: Touched,
+    effects: Effects,
+    movers: MoverBuffers,
+    /// How many ways it has run.
+    pub ways: u64,
+    unchecked_work: u64,
+}
+
+/// Makes some given choices, and then each combination of the rest in turn.
+struct WayChooser<'a> {
+    given: &'a [u64],
+    rest: &'a mut Odometer,
+    dependencies: &'a Dependencies,
+}
+
+impl Chooser for WayChooser<'_> {
+    fn pick(&mut self, kind: ChoiceKind, count: u64) -> u64 {
+        let given = self.given.split_off_first().copied();
+        let choice = given.unwrap_or_else(|| self.rest.pick(kind, count));
+        // A choice too wide for these numbers cuts the search short.
+        self.dependencies.borrow_mut().push(Dependency::Pick {
+            choice: choice as u32,
+            count: count as u32,
+        });
+        choice
+    }
 }
 
 pub struct Stepper<'s>(pub &'s StateSpace<'s>);
 
 impl Stepper<'_> {
     pub fn ask(&self, question: Question, state: &[u64]) -> Result<Answer, Interruption> {
-        let codec = self.0.codec.read();
-        let (mut store, mut answer) = (
-            Recorder::new(&codec, state, &self.0.observer.coverage),
-            Answer::default(),
-        );
-        match question {
-            Question::Step(actor) => self.step(actor, &mut store, &mut answer)?,
-            Question::Truth(function) => {
-                answer.yes = self.truth(&mut store, function)? == Some(true)
-            }
-            Question::Validity => answer.fails = self.breaks_a_claim(&mut store)?,
-        }
-        (answer.reads, answer.epoch) = (store.reads.into_iter().collect(), codec.epoch);
+        let (codec, mut answer) = (self.0.codec.read(), Answer::default());
+        self.run(
+            (&codec, state),
+            (question, &[]),
+            &mut Workbench::default(),
+            &mut answer,
+        )?;
         Ok(answer)
+    }
+
+    /// Runs the ways that begin with these choices.
+    pub fn run(
+        &self,
+        state: (&Codec, &[u64]),
+        (question, given): (Question, &[u64]),
+        bench: &mut Workbench,
+        answer: &mut Answer,
+    ) -> Result<(), Interruption> {
+        let (space, mut odometer) = (self.0, Odometer::default());
+        let dependencies = &Dependencies::new(std::mem::take(&mut bench.dependencies));
+        answer.clear();
+        loop {
+            let effects = &mut bench.effects;
+            let mut store = Recorder::new(
+                state,
+                &space.observer.coverage,
+                dependencies,
+                &mut bench.touched,
+            );
+            let (changes, moves) = (answer.changes.len(), answer.moves.len());
+            let mut way = Way::default();
+            effects.clear();
+            match question {
+                Question::Step(actor) => {
+                    let rest = &mut odometer;
+                    let mut chooser = WayChooser {
+                        given,
+                        rest,
+                        dependencies,
+                    };
+                    let picks = &mut Picks::new(Some(&mut chooser));
+                    self.step(actor, &mut store, picks, effects, &mut way, answer)?;
+                    if way.flags.has(Flags::MOVES) {
+                        left_going(&mut store, actor, effects, &mut bench.movers.going);
+                        self.complete(
+                            store,
+                            effects,
+                            (picks, &mut bench.movers),
+                            &mut way.label,
+                            answer,
+                        );
+                    }
+                }
+                Question::Truth(function) => way
+                    .flags
+                    .set(Flags::YES, self.truth(&mut store, function)? == Some(true)),
+                Question::Validity => way
+                    .flags
+                    .set(Flags::FAILS, self.breaks_a_claim(&mut store)?),
+            }
+            if answer.ways.len() as u64 > MAX_WAYS || odometer.widest() > MAX_WAYS {
+                return Err(Limit::Choices(MAX_WAYS).into());
+            }
+            let first = answer.dependencies.len();
+            answer
+                .dependencies
+                .extend_from_slice(&dependencies.borrow());
+            way.dependencies = first..answer.dependencies.len();
+            (way.changes, way.moves) = (changes..answer.changes.len(), moves..answer.moves.len());
+            // How long a claim took is not known.
+            let is_step = matches!(question, Question::Step(_));
+            let work = WORK_A_WAY * (1 + way.moves.len() as u64) + effects.work;
+            bench.unchecked_work += if is_step { work } else { WORK_A_CHECK };
+            bench.ways += 1;
+            answer.ways.push(way);
+            if bench.unchecked_work >= WORK_A_CHECK {
+                bench.unchecked_work = 0;
+                space.budget.check()?;
+            }
+            if !odometer.advance() {
+                bench.dependencies = dependencies.take();
+                return Ok(());
+            }
+        }
     }
 
     /// None if the condition faults.
@@ -99,42 +168,54 @@ impl Stepper<'_> {
         Ok(false)
     }
 
-    pub fn passes(&self, state: &[u64]) -> Result<Vec<Passage>, Interruption> {
-        let answers = self
-            .0
-            .actors()
-            .into_iter()
-            .map(|actor| Ok(self.ask(Question::Step(actor), state)?.passes));
-        Ok(answers.collect::<Result<Vec<_>, Interruption>>()?.concat())
+    fn answers(&self, state: &[u64]) -> impl Iterator<Item = Result<Answer, Interruption>> {
+        let actors = self.0.actors().into_iter();
+        actors.map(move |actor| self.ask(Question::Step(actor), state))
     }
 
-    /// The ways that an actor's step can go, in the order of their edges.
-    pub fn moves(&self, actor: Actor, state: &[u64]) -> Result<Vec<Vec<Move>>, Interruption> {
-        Ok(self
-            .ask(Question::Step(actor), state)?
-            .ways
-            .into_iter()
-            .map(|way| way.moves)
-            .collect())
+    pub fn passes(&self, state: &[u64]) -> Result<Vec<Passage>, Interruption> {
+        let mut passages = Vec::new();
+        for answer in self.answers(state) {
+            let answer = answer?;
+            for way in &answer.ways {
+                let passage = |&passer| (answer.moves[way.moves.start].clone(), passer);
+                passages.extend(way.passes.iter().map(passage));
+            }
+        }
+        Ok(passages)
+    }
+
+    /// The steps of one of an actor's edges, which are counted from 0.
+    pub fn moves(
+        &self,
+        actor: Actor,
+        edge: usize,
+        state: &[u64],
+    ) -> Result<Vec<Move>, Interruption> {
+        let answer = self.ask(Question::Step(actor), state)?;
+        let way = answer.ways_with(Flags::MOVES).nth(edge);
+        Ok(answer.moves[way.expect("a step is repeatable").moves.clone()].to_vec())
     }
 
     /// The first step that fails in a state, if any.
     pub fn failing_move(&self, state: &[u64]) -> Result<Option<Move>, Interruption> {
-        let answers = self
-            .0
-            .actors()
-            .into_iter()
-            .map(|actor| self.ask(Question::Step(actor), state));
-        answers
-            .filter_map(|answer| answer.map(|answer| answer.failing).transpose())
-            .next()
-            .transpose()
+        for answer in self.answers(state) {
+            let answer = answer?;
+            if let Some(way) = answer.ways_with(Flags::FAILS).next() {
+                return Ok(Some(answer.moves[way.moves.start].clone()));
+            }
+        }
+        Ok(None)
     }
 
+    /// Takes the first step of a way.
     fn step(
         &self,
         actor: Actor,
         store: &mut Recorder<'_>,
+        picks: &mut Picks<'_>,
+        effects: &mut Effects,
+        way: &mut Way,
         answer: &mut Answer,
     ) -> Result<(), Interruption> {
         let (runtime, code) = (self.0.runtime, &self.0.runtime.code);
@@ -143,50 +224,34 @@ impl Stepper<'_> {
         };
         let sharing = self.0.sharing.as_ref();
         let is_alone = sharing.is_some_and(|it| it.is_alone(actor.pid(), process));
-        if let Actor::Process(_) = actor {
-            (answer.standing, answer.inside) =
-                (Standing::of(code, process), process.inside(code).collect());
+        if let (Actor::Process(_), []) = (actor, &answer.ways[..]) {
+            answer.standing = Standing::of(code, process);
+            answer.inside.extend(process.inside(code));
         }
         answer.held_off = is_held_off(code, store, actor);
         store.coverage.take_if(|_| answer.held_off);
-        let (mut odometer, mut effects) = (Odometer::default(), Effects::default());
-        for tries in 0.. {
-            effects.clear();
-            let mut picks = Picks::new(Some(&mut odometer));
-            let outcome = step(runtime, store, actor, &mut picks, &mut effects);
-            if let Some(sharing) = sharing {
-                sharing.note(store, (actor.pid(), is_alone), &effects, &outcome);
-            }
-            answer.yes |= outcome != Outcome::Unable;
-            let taken = Move {
-                actor,
-                choices: picks.take(),
-            };
-            if !answer.held_off && outcome != Outcome::Unable {
-                self.observe(store, &effects, &outcome)?;
-                if outcome == Outcome::Moved && self.0.view.leaves_out(store) {
-                    answer.left_out = true;
-                } else if outcome == Outcome::Moved {
-                    answer
-                        .passes
-                        .extend(passed_marks(&effects).map(|(_, passer)| (taken.clone(), passer)));
-                    let going = left_going(store, actor, &effects);
-                    let label = EdgeLabel::of(Some(actor), answer.standing.competes);
-                    let edge = (label, vec![taken]);
-                    let way = self.complete(store, edge, &effects, going, &mut picks);
-                    answer.ways.push(way);
-                } else {
-                    (answer.fails, answer.failing) = (true, answer.failing.take().or(Some(taken)));
-                }
-            }
-            if tries > MAX_WAYS || odometer.widest() > MAX_WAYS {
-                return Err(Interruption::Cut(Limit::Choices(MAX_WAYS)));
-            }
-            store.touched.clear();
-            if !odometer.advance() {
-                break;
-            }
-            self.0.budget.check()?;
+        let outcome = step(runtime, store, actor, picks, effects);
+        if let Some(sharing) = sharing {
+            sharing.note(store, (actor.pid(), is_alone), effects, &outcome);
+        }
+        way.flags.set(Flags::YES, outcome != Outcome::Unable);
+        if answer.held_off || outcome == Outcome::Unable {
+            return Ok(());
+        }
+        self.observe(store, effects, &outcome)?;
+        answer.moves.push(Move {
+            actor,
+            choices: picks.take(),
+        });
+        if outcome != Outcome::Moved {
+            way.flags |= Flags::FAILS;
+        } else if self.0.view.leaves_out(store) {
+            way.flags |= Flags::LEFT_OUT;
+        } else {
+            way.flags |= Flags::MOVES;
+            way.passes
+                .extend(passed_marks(effects).map(|(_, passer)| passer));
+            way.label = EdgeLabel::of(Some(actor), answer.standing.competes);
         }
         Ok(())
     }
@@ -216,30 +281,25 @@ impl Stepper<'_> {
         Ok(())
     }
 
-    /// Completes a step, or a start, whose own effects are in the store.
+    /// Completes a step, or a start, whose own effects are in the store. It adds the left movers to
+    /// the answer's moves, and then all that has changed to its changes.
     pub(super) fn complete(
         &self,
-        store: &mut Recorder<'_>,
-        (mut label, mut moves): (EdgeLabel, Vec<Move>),
+        mut store: Recorder<'_>,
         effects: &Effects,
-        going: VecDeque<Pid>,
-        picks: &mut Picks<'_>,
-    ) -> Way {
+        (picks, movers): (&mut Picks<'_>, &mut MoverBuffers),
+        label: &mut EdgeLabel,
+        answer: &mut Answer,
+    ) {
         let space = self.0;
         label.add(effects);
         let observed = label.step.entered;
         if space.view.allows_reordering() {
-            let chain = Chain::new(space, store, picks);
-            space.note_taken(chain.run(effects, going, &mut label, &mut moves));
+            let chain = Chain::new(space, &mut store, picks, &mut movers.effects);
+            space.note_taken(chain.run(effects, &mut movers.going, label, &mut answer.moves));
         }
-        space
-            .observer
-            .note_entries(store, label.step.entered & !observed);
-        space.view.normalise(store);
-        Way {
-            changes: store.take_changes(&space.runtime.code, space.plan.locals),
-            label,
-            moves,
-        }
+        (space.observer).note_entries(&mut store, label.step.entered & !observed);
+        space.view.normalise(&mut store);
+        store.take_changes(&space.runtime.code, space.plan.locals, &mut answer.changes);
     }
 }

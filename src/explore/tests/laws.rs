@@ -2,6 +2,7 @@
 //! reference shares.
 
 use super::{Counts, MAX_STATES, check_programs, compiled, count, programs};
+use crate::explore::dive::can_find;
 use crate::explore::thresholds::{FIRST_WORD_BITS, NODES_FOR_THREADS, STATES_FOR_SHORTEST};
 use crate::explore::{Exploration, ExploreOptions, Limit, explore};
 use crate::verdict::{Property, Replay, Verdict, confirm};
@@ -126,7 +127,7 @@ fn check_absences(reduced: &Exploration, plain: &Exploration) {
     }
 }
 
-/// A search that is cut short proves nothing, and what it and its hunt find is real.
+/// A search that is cut short proves no liveness, and all that it says is true.
 fn check_cut_short(runtime: &Runtime, full: &Exploration) {
     let cut = explore(
         runtime,
@@ -137,8 +138,8 @@ fn check_cut_short(runtime: &Runtime, full: &Exploration) {
     );
     for finding in cut.findings.iter().filter(|_| cut.cut_short.is_some()) {
         assert_eq!(finding.doubt, None, "cut short: {finding:?}");
-        let is_right = finding.verdict == Verdict::Violated
-            && full.verdict(finding.property) == Some(Verdict::Violated);
+        let is_right = (finding.verdict == Verdict::Violated || can_find(finding.property))
+            && full.verdict(finding.property) == Some(finding.verdict);
         assert!(
             finding.verdict == Verdict::Unknown || is_right,
             "cut short: {finding:?}"

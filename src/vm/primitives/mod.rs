@@ -87,19 +87,6 @@ impl Primitive {
         }
     }
 
-    /// Whether all that varies much in it is who waits, and in which order.
-    pub fn only_queues_processes(&self) -> bool {
-        match self {
-            Primitive::Semaphore(semaphore) => semaphore.units < 2,
-            Primitive::Container(_) | Primitive::Channel(_) => false,
-            Primitive::Lock(_)
-            | Primitive::ReadWriteLock(_)
-            | Primitive::Barrier(_)
-            | Primitive::Condition(_)
-            | Primitive::Freed => true,
-        }
-    }
-
     /// The fault of using this where `wanted` is needed.
     pub(super) fn is_not(&self, wanted: &'static str) -> Fault {
         match self {

@@ -1,185 +1,201 @@
-//! Runs a step that the memo does not know, and adds its leaf to the decision tree.
+//! Runs the ways of a step that the memo does not know, and adds their leaves to the trees.
 
-use super::{DecisionNode, IS_LEAF, Leaf, Memo, TAG_BITS, UNKNOWN, WayInfo, index};
+use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
+
+use indexmap::IndexSet;
+use parking_lot::RwLockWriteGuard;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::leaf::{Bearing, Leaf, Marks, leaf_words};
+use super::shared::{root_of, trees_for};
+use super::trees::{TreeWriter, Trees};
+use crate::bytecode::Code;
 use crate::explore::packed::{Codec, Naming, PartKey};
-use crate::explore::steps::stepper::{Answer, Question, Way};
-use crate::explore::steps::{Flags, Interruption, Mask, StateSpace, Stepper};
-use crate::explore::thresholds::{LATER_BITS, ROOT_BITS, SECOND_BITS};
-use crate::verdict::Standings;
-use crate::vm::Actor;
+use crate::explore::steps::answer::{Answer, Question};
+use crate::explore::steps::recorder::Change;
+use crate::explore::steps::stepper::Workbench;
+use crate::explore::steps::{EdgeLabel, Flags, Interruption, StateSpace, Stepper};
+use crate::explore::thresholds::MAX_CACHED_LABELS;
 
-impl Memo {
-    #[cold]
+pub struct Learner {
+    /// Its trees may be newer than those that the memo is reading.
+    pub writer: TreeWriter,
+    pub workbench: Workbench,
+    answer: Answer,
+    /// The first of the shared ones.
+    pub bearings: IndexSet<Bearing, FxBuildHasher>,
+    /// Some of the shared ones, which spares their lock.
+    labels: FxHashMap<EdgeLabel, u32>,
+    /// The words of a leaf's changes, while they are put together.
+    changes: Vec<u64>,
+}
+
+impl Learner {
+    pub fn new(trees: Arc<Trees>) -> Learner {
+        let (workbench, answer, bearings, labels, changes) = Default::default();
+        Learner {
+            writer: TreeWriter::new(trees),
+            workbench,
+            answer,
+            bearings,
+            labels,
+            changes,
+        }
+    }
+
+    /// Appends the leaves of the ways that begin with these choices.
     #[inline(never)]
-    pub(super) fn learn(
+    pub fn learn(
         &mut self,
         space: &StateSpace<'_>,
-        question: usize,
+        (question, choices): (Question, &[u64]),
         state: &[u64],
-    ) -> Result<u32, Interruption> {
-        let (codec, answer, ways) = loop {
-            space.budget.check()?;
-            let mut answer = Stepper(space).ask(self.questions[question], state)?;
-            let intern = |codec: &mut Codec, way: Way| {
-                let relinks = way.changes.relinks && codec.naming == Naming::Objects;
-                Ok::<_, Interruption>((space.intern(codec, way.changes)?, way.label, relinks))
-            };
-            let ways: Vec<_> = match std::mem::take(&mut answer.ways) {
-                ways if ways.is_empty() => Vec::new(),
-                ways => space.with_codec(|codec| {
-                    ways.into_iter()
-                        .map(|way| intern(codec, way))
-                        .collect::<Result<_, _>>()
-                })??,
-            };
-            let codec = space.codec.read();
-            if codec.words_needed() > self.words {
+        leaves: &mut Vec<AtomicU64>,
+    ) -> Result<(), Interruption> {
+        let codec = loop {
+            let mut codec = space.codec.read();
+            let (epoch, answer) = (codec.epoch, &mut self.answer);
+            Stepper(space).run(
+                (&codec, state),
+                (question, choices),
+                &mut self.workbench,
+                answer,
+            )?;
+            if !answer.changes.iter().all(Change::is_known) {
+                drop(codec);
+                codec = RwLockWriteGuard::downgrade(space.intern(&mut answer.changes)?);
+            }
+            if codec.words_needed() > state.len() {
                 return Err(Interruption::Narrow);
             }
-            if codec.epoch == answer.epoch {
-                break (codec, answer, ways);
+            if codec.epoch == epoch {
+                break codec;
             }
         };
-        if codec.epoch != self.epoch || self.bytes() as u64 > space.budget.memo_allowance() {
-            self.epoch = codec.epoch;
-            self.forget();
+        let trees = &self.writer.trees;
+        if (trees.epoch, trees.words) != (codec.epoch, state.len()) {
+            self.writer = TreeWriter::new(trees_for(space, codec.epoch, None)?);
         }
-        let mut leaf = leaf_for(space, &answer);
-        leaf.standings = self
-            .standings
-            .insert_full(standings_for(self.questions[question], &answer))
-            .0 as u32;
-        (leaf.first, leaf.ways) = (self.ways.len() as u32, ways.len() as u32);
-        leaf.flags.set(Flags::SEVERAL, ways.len() > 1);
-        for (codes, mut label, relinks) in ways {
-            let mut info = WayInfo {
-                advanced: label.step.advanced,
-                ..WayInfo::default()
-            };
-            info.flags.set(Flags::RELINKS, relinks);
-            info.flags.set(Flags::FINISHES, label.finishes);
-            if space.plan.builds_graph {
-                let shift = |&(key, code): &(PartKey, u32)| match key {
-                    PartKey::Process(pid) => {
-                        Some((pid, codec.field(key)?.get(self.bits, state), code))
-                    }
-                    _ => None,
-                };
-                (label.shifts, label.relinks) = (codes.iter().filter_map(shift).collect(), relinks);
-                info.label = space.labels.lock().insert_full(label).0 as u32;
+        for way in 0..self.answer.ways.len() {
+            let first = leaves.len();
+            self.append_leaf(space, (&codec, state), question, way, leaves);
+            let leaf = Leaf(&leaves[first..][..leaf_words(state.len())]);
+            let path = &self.answer.dependencies[self.answer.ways[way].dependencies.clone()];
+            if self
+                .writer
+                .add((&codec, state), root_of(question), path, leaf)
+                .is_none()
+            {
+                let larger = trees_for(space, codec.epoch, Some(&self.writer.trees))?;
+                self.writer = TreeWriter::new(larger);
             }
-            leaf.flags |= info.flags;
-            self.add_way(&codec, &codes, info);
         }
-        self.leaves.push(leaf);
-        let link = (self.leaves.len() as u32 - 1) << TAG_BITS | leaf.tag();
-        let place = self.grow_path(&codec, question, &answer.reads, state);
-        self.links[place] = link;
-        Ok(link)
+        Ok(())
     }
 
-    fn bytes(&self) -> usize {
-        size_of_val(&self.links[..])
-            + size_of_val(&self.tests[..])
-            + size_of_val(&self.leaves[..])
-            + size_of_val(&self.changes[..])
-            + size_of_val(&self.ways[..])
-    }
-
-    fn add_way(&mut self, codec: &Codec, codes: &[(PartKey, u32)], info: WayInfo) {
-        let start = self.changes.len();
-        self.changes.resize(start + self.words, u64::MAX);
-        self.changes.resize(start + 2 * self.words, 0);
-        let (kept, set) = self.changes[start..].split_at_mut(self.words);
-        for (field, code) in codes
-            .iter()
-            .filter_map(|&(key, code)| Some((codec.field(key)?, code)))
-        {
-            field.put(self.bits, kept, 0);
-            field.put(self.bits, set, code);
-        }
-        self.ways.push(info);
-    }
-
-    /// Follows the tests of the parts that were read, adding those that are missing, to the link
-    /// where the leaf belongs.
-    fn grow_path(
+    fn append_leaf(
         &mut self,
-        codec: &Codec,
-        question: usize,
-        reads: &[PartKey],
-        state: &[u64],
-    ) -> usize {
-        let mut place = question;
-        for (position, field) in reads
-            .iter()
-            .filter_map(|&key| codec.field(key))
-            .filter(|it| it.width() > 0)
-            .enumerate()
-        {
-            let most = match position {
-                0 if field.width() <= ROOT_BITS => ROOT_BITS,
-                0 | 1 if field.width() <= 2 * SECOND_BITS => SECOND_BITS,
-                _ => LATER_BITS,
-            };
-            for (word, mask) in field.slices(self.bits, most) {
-                if self.links[place] == UNKNOWN {
-                    self.links[place] = (self.tests.len() as u32) << TAG_BITS;
-                    self.tests.push(DecisionNode {
-                        mask,
-                        word,
-                        branches: self.links.len() as u32,
-                    });
-                    self.links
-                        .resize(self.links.len() + (1 << mask.count_ones()), UNKNOWN);
-                }
-                let test = self.tests[index(self.links[place])];
-                assert!(
-                    self.links[place] & IS_LEAF == 0 && (test.word, test.mask) == (word, mask),
-                    "a step is not repeatable"
-                );
-                place =
-                    test.branches as usize + self.bits.gather(state[word as usize], mask) as usize;
-            }
+        space: &StateSpace<'_>,
+        (codec, state): (&Codec, &[u64]),
+        question: Question,
+        index: usize,
+        leaves: &mut Vec<AtomicU64>,
+    ) {
+        let (answer, way) = (&self.answer, &self.answer.ways[index]);
+        let (mut marks, changes) = (
+            marks_of(&space.runtime.code, answer, index),
+            way.changes.clone(),
+        );
+        let bearing = self.number_bearing(
+            space,
+            Bearing {
+                standings: answer.standings(question, way.flags.has(Flags::YES)),
+                advanced: way.label.step.advanced,
+            },
+        );
+        let changes = &self.answer.changes[changes];
+        let relinks = codec.has_loose_objects
+            && codec.naming == Naming::Objects
+            && changes.iter().any(|it| it.relinks(codec));
+        let moves = marks.flags.has(Flags::MOVES);
+        marks.flags.set(Flags::RELINKS, relinks);
+        marks.flags.set(Flags::STAYS, moves && changes.is_empty());
+
+        self.changes.clear();
+        self.changes.resize(state.len(), u64::MAX);
+        self.changes.resize(2 * state.len(), 0);
+        let (kept, set) = self.changes.split_at_mut(state.len());
+        for (slot, code) in changes.iter().map(Change::target) {
+            codec.field_at(slot).put(codec.bits, kept, 0);
+            codec.field_at(slot).put(codec.bits, set, code);
         }
-        place
+        let mut number = 0;
+        if moves && space.plan.builds_graph {
+            let mut label = std::mem::take(&mut self.answer.ways[index].label);
+            label.relinks = relinks;
+            label.shifts.extend(changes.iter().filter_map(|change| {
+                let (PartKey::Process(pid), (slot, code)) = (change.key, change.target()) else {
+                    return None;
+                };
+                Some((pid, codec.field_at(slot).get(codec.bits, state), code))
+            }));
+            number = self.number_label(space, label);
+        }
+        let header = Leaf::header(marks, bearing, number);
+        leaves.extend(
+            header
+                .iter()
+                .chain(&self.changes)
+                .map(|&it| AtomicU64::new(it)),
+        );
+    }
+
+    fn number_bearing(&mut self, space: &StateSpace<'_>, bearing: Bearing) -> u32 {
+        self.bearings.get_index_of(&bearing).unwrap_or_else(|| {
+            let number = space.memo.bearings.lock().insert_full(bearing).0;
+            self.catch_up(space);
+            number
+        }) as u32
+    }
+
+    /// Takes in the bearings that other threads have added.
+    #[cold]
+    pub fn catch_up(&mut self, space: &StateSpace<'_>) {
+        let all = space.memo.bearings.lock();
+        self.bearings
+            .extend(all[self.bearings.len()..].iter().copied());
+    }
+
+    fn number_label(&mut self, space: &StateSpace<'_>, label: EdgeLabel) -> u32 {
+        if let Some(&number) = self.labels.get(&label) {
+            return number;
+        }
+        let kept = (self.labels.len() < MAX_CACHED_LABELS).then(|| label.clone());
+        let number = space.labels.lock().insert_full(label).0 as u32;
+        self.labels.extend(kept.map(|label| (label, number)));
+        number
     }
 }
 
-fn leaf_for(space: &StateSpace<'_>, answer: &Answer) -> Leaf {
-    let mut leaf = Leaf::default();
-    leaf.flags.set(Flags::YES, answer.yes);
-    leaf.flags.set(Flags::FAILS, answer.fails);
-    leaf.flags.set(Flags::LEFT_OUT, answer.left_out);
-    leaf.flags.set(Flags::PASSES, !answer.passes.is_empty());
-    let sections = &space.runtime.code.sections;
+fn marks_of(code: &Code, answer: &Answer, way: usize) -> Marks {
+    let (sections, way) = (&code.sections, &answer.ways[way]);
     let bit_of = |section: u32| {
-        1 << (sections
-            .iter()
-            .position(|other| other.name == sections[section as usize].name)
-            .unwrap_or(0)
-            % 16)
+        let name = &sections[section as usize].name;
+        1 << (sections.iter().position(|it| it.name == *name).unwrap_or(0) % 16)
     };
+    let mut marks = Marks {
+        flags: way.flags,
+        ..Marks::default()
+    };
+    marks.flags.set(Flags::FINISHES, way.label.finishes);
+    marks.flags.set(Flags::PASSES, !way.passes.is_empty());
     for &section in &answer.inside {
-        leaf.inside |= bit_of(section);
-        leaf.exclusive |= if sections[section as usize].shared {
-            0
-        } else {
-            bit_of(section)
-        };
-    }
-    leaf.passes = answer
-        .passes
-        .iter()
-        .fold(0, |all, (_, (_, section))| all | bit_of(*section));
-    leaf
-}
-
-pub fn standings_for(question: Question, answer: &Answer) -> Standings<Mask> {
-    match question {
-        Question::Step(Actor::Process(pid)) => {
-            Standings::of_process(pid, answer.standing, answer.yes, answer.held_off)
+        marks.inside |= bit_of(section);
+        if !sections[section as usize].shared {
+            marks.exclusive |= bit_of(section);
         }
-        _ => Standings::default(),
     }
+    marks.passes = way.passes.iter().fold(0, |all, it| all | bit_of(it.1));
+    marks
 }

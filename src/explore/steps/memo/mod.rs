@@ -9,316 +9,217 @@
 //! A leaf is right for every state that reaches it, because the interpreter is deterministic. It
 //! sees a state only through the recorder, and which part it reads next depends only on the parts
 //! that it has read so far. So two states that agree along one path of the tree run the same
-//! instructions and make the same writes. All the ways in which a step can choose are recorded
-//! together, under one leaf.
+//! instructions and make the same writes. A choice is a fork in the tree, so each way of a step
+//! depends only on what that way reads.
 //!
 //! A test reads a field at the width that it had when the test was made. A wider field could hold
 //! two values that this test confuses, so the trees are thrown away when the codec's epoch changes.
 //! Until then they are used only on states that were packed earlier, in which the new bits are 0.
 
+mod block;
+mod gathering;
+mod leaf;
 mod learning;
+mod shared;
+mod trees;
 
-use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
+use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
 
-use super::stepper::Question;
-use super::{Flags, Interruption, Mask, StateSpace};
+use super::answer::Question;
+use super::{Interruption, StateSpace};
 use crate::explore::packed::{Bits, width};
-use crate::verdict::Standings;
-pub use learning::standings_for;
+pub use block::{BLOCK, BlockRow};
+use block::{places, rows_with};
+use gathering::{Fork, Gatherer};
+use leaf::{Bearing, Leaf, leaf_words};
+use learning::Learner;
+pub use shared::SharedMemo;
+use shared::{root_of, trees_for};
+use trees::{INSIDE, MOVES, PLAIN, STAYS, TEST, TreeWriter, Trees, UNKNOWN, is_leaf};
 
-/// How many states are looked up together.
-pub const BLOCK: usize = 64;
-
-/// A link is the index of a test or a leaf, above these bits. They tell most of a leaf without a
-/// look at it.
-const TAG_BITS: u32 = 5;
-const IS_LEAF: u32 = 1;
-/// It has just one way.
-const MOVES: u32 = 2;
-/// It takes more than setting bits, or a search must look into it.
-const SPECIAL: u32 = 4;
-const INSIDE: u32 = 8;
-const EXCLUSIVE: u32 = 16;
-/// The link to leaf 0, which stands for an answer that is not known.
-const UNKNOWN: u32 = IS_LEAF | SPECIAL;
-
-#[inline(always)]
-fn index(link: u32) -> usize {
-    (link >> TAG_BITS) as usize
-}
-
-/// The places of the ones in a set of rows.
-#[inline(always)]
-fn places(mut rows: u64) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let place = (rows != 0).then(|| rows.trailing_zeros() as usize % BLOCK)?;
-        rows &= rows - 1;
-        Some(place)
-    })
-}
-
-/// A state, and its place in the block last [looked up](Memo::look_up), if it is in it.
-#[derive(Clone, Copy)]
-pub struct BlockRow<'a> {
-    pub state: &'a [u64],
-    place: usize,
-}
-
-impl<'a> BlockRow<'a> {
-    #[inline(always)]
-    pub fn alone(state: &'a [u64]) -> BlockRow<'a> {
-        BlockRow {
-            state,
-            place: BLOCK,
-        }
-    }
-
-    /// Those rows of a block that are in a set.
-    #[inline(always)]
-    pub fn among(rows: u64, block: &'a [u64], words: usize) -> impl Iterator<Item = BlockRow<'a>> {
-        places(rows).map(move |place| BlockRow {
-            state: &block[place * words..][..words],
-            place,
-        })
-    }
-
-    /// The rows of a block.
-    #[inline(always)]
-    pub fn all(block: &'a [u64], words: usize) -> impl Iterator<Item = BlockRow<'a>> {
-        block
-            .chunks_exact(words)
-            .enumerate()
-            .map(|(place, state)| BlockRow { state, place })
-    }
-}
-
-#[derive(Clone, Copy, Default)]
-struct DecisionNode {
-    mask: u64,
-    word: u32,
-    /// Its first branch in [`Memo::links`].
-    branches: u32,
-}
-
-#[derive(Clone, Copy, Default)]
-pub struct Leaf {
-    /// Its first way.
-    pub first: u32,
-    pub ways: u32,
-    /// One bit for each name of a section that the process is inside, folded into sixteen; and
-    /// those that it is in alone.
-    pub inside: u16,
-    pub exclusive: u16,
-    /// The same bits for the sections that its step passes within an atomic action.
-    pub passes: u16,
-    pub flags: Flags,
-    /// What it adds to the state's standings, in [`Memo::standings`].
-    pub standings: u32,
-}
-
-impl Leaf {
-    fn tag(&self) -> u32 {
-        let when = |wanted: bool, tag: u32| if wanted { tag } else { 0 };
-        IS_LEAF
-            | when(self.ways == 1, MOVES)
-            | when(
-                self.flags.has(Flags::INVOLVED) || self.flags.has(Flags::NOTABLE),
-                SPECIAL,
-            )
-            | when(self.inside != 0, INSIDE)
-            | when(self.exclusive != 0, EXCLUSIVE)
-    }
-}
-
-/// The set of the rows whose links have this tag.
-#[inline(always)]
-fn rows_with(links: &[u32; BLOCK + 1], tag: u32) -> u64 {
-    // Eight bytes of 0 or 1 become eight bits by one multiplication.
-    let bytes: [u8; BLOCK] = std::array::from_fn(|place| u8::from(links[place] & tag != 0));
-    let eights = bytes
-        .as_chunks::<8>()
-        .0
-        .iter()
-        .map(|eight| u64::from_le_bytes(*eight).wrapping_mul(0x0102_0408_1020_4080) >> 56);
-    eights.rev().fold(0, |rows, eight| rows << 8 | eight)
-}
-
-/// What a way does beside changing bits.
-#[derive(Clone, Copy, Default)]
-pub struct WayInfo {
-    pub advanced: Mask,
-    pub label: u32,
-    pub flags: Flags,
-}
-
-pub struct Memo {
+/// One thread's use of the trees.
+pub struct Memo<'s> {
+    space: &'s StateSpace<'s>,
+    trees: Arc<Trees>,
     pub questions: Vec<Question>,
-    /// The root of each question, and then the tests' branches.
-    links: Vec<u32>,
-    /// For each question, the leaves of a block of states, and one more that is never known.
+    roots: Vec<usize>,
+    /// For each question, where the tests lead a block of states, and one more link that is never
+    /// known.
     found: Vec<[u32; BLOCK + 1]>,
-    pub standings: IndexSet<Standings<Mask>, FxBuildHasher>,
-    tests: Vec<DecisionNode>,
-    leaves: Vec<Leaf>,
-    /// For each way, the words of the bits that it keeps, and then of those that it sets.
-    changes: Vec<u64>,
-    pub ways: Vec<WayInfo>,
+    learner: Learner,
+    /// The leaves of the last answer that had to be learned or had forks.
+    gathered: Vec<AtomicU64>,
+    forks: Vec<Fork>,
     bits: Bits,
     pub words: usize,
-    epoch: u32,
 }
 
-impl Memo {
-    pub fn new(questions: Vec<Question>, words: usize) -> Memo {
-        let (links, found, standings, tests, leaves, changes, ways) = Default::default();
-        let mut memo = Memo {
-            questions,
-            links,
-            found,
-            standings,
-            tests,
-            leaves,
-            changes,
-            ways,
-            bits: Bits::detect(),
-            words,
-            epoch: 0,
-        };
-        memo.forget();
-        memo
-    }
+/// The ways of one step.
+pub struct Leaves<'a> {
+    words: &'a [AtomicU64],
+    words_each: usize,
+}
 
-    fn forget(&mut self) {
-        fn reset<T: Clone>(list: &mut Vec<T>, length: usize, value: T) {
-            list.clear();
-            list.resize(length, value);
-        }
-        reset(&mut self.links, self.questions.len(), UNKNOWN);
-        reset(&mut self.found, self.questions.len(), [UNKNOWN; BLOCK + 1]);
-        self.tests.clear();
-        reset(&mut self.leaves, 1, Leaf::default());
-        self.changes.clear();
-        self.ways.clear();
-    }
+impl<'a> Iterator for Leaves<'a> {
+    type Item = Leaf<'a>;
 
     #[inline(always)]
-    fn follow<const N: usize>(&self, link: u32, state: &[u64]) -> u32 {
-        let test = self.tests[index(link)];
-        let word = state[if N == 1 { 0 } else { test.word as usize }];
-        self.links[test.branches as usize + self.bits.gather(word, test.mask) as usize]
+    fn next(&mut self) -> Option<Leaf<'a>> {
+        self.words.split_off(..self.words_each).map(Leaf)
+    }
+}
+
+impl<'s> Memo<'s> {
+    /// It knows nothing until it is [refreshed](Self::refresh).
+    pub fn new(space: &'s StateSpace<'s>) -> Memo<'s> {
+        let trees = Arc::new(Trees::none());
+        Memo {
+            space,
+            learner: Learner::new(trees.clone()),
+            trees,
+            questions: Vec::new(),
+            roots: Vec::new(),
+            found: Vec::new(),
+            gathered: Vec::new(),
+            forks: Vec::new(),
+            bits: Bits::detect(),
+            words: 0,
+        }
+    }
+
+    /// Gets ready for these questions, about every state packed so far.
+    pub fn refresh(&mut self, questions: Vec<Question>) {
+        self.roots = questions.iter().copied().map(root_of).collect();
+        self.found.resize(questions.len(), [UNKNOWN; BLOCK + 1]);
+        (self.questions, self.words) = (questions, self.space.words());
+        let codec = self.space.codec.read();
+        // Without memory for trees, the first step that is learned says so.
+        let trees = trees_for(self.space, codec.epoch, None);
+        self.learner.writer = TreeWriter::new(trees.unwrap_or_else(|_| Arc::new(Trees::none())));
+        self.read_newest_trees();
+    }
+
+    fn read_newest_trees(&mut self) {
+        self.trees = self.learner.writer.trees.clone();
+        self.found.fill([UNKNOWN; BLOCK + 1]);
     }
 
     /// Takes a block of states down the first so many trees, a test at a time. How deep a leaf lies
     /// is hard to predict, and this way neither a branch nor the address of a write depends on it.
     #[inline(always)]
     pub fn look_up<const N: usize>(&mut self, questions: usize, block: &[u64]) {
-        let (words, mut found) = (width::<N>(self.words), std::mem::take(&mut self.found));
-        for (found, &root) in found.iter_mut().zip(&self.links[..questions]) {
+        let (words, trees) = (width::<N>(self.words), self.trees.view(self.bits));
+        let all = u64::MAX >> (BLOCK - block.len() / words);
+        for (found, &root) in self.found.iter_mut().zip(&self.roots[..questions]) {
+            let root = trees.root(root);
             found[..BLOCK].fill(root);
-            let mut descending = if root & IS_LEAF == 0 {
-                u64::MAX >> (BLOCK - block.len() / words)
-            } else {
-                0
-            };
+            let mut descending = if root & TEST != 0 { all } else { 0 };
             while descending != 0 {
                 for place in places(descending) {
-                    found[place] = self.follow::<N>(found[place], &block[place * words..][..words]);
+                    found[place] =
+                        trees.follow::<N>(found[place], &block[place * words..][..words]);
                 }
-                descending &= !rows_with(found, IS_LEAF);
+                descending &= rows_with(found, TEST);
             }
         }
-        self.found = found;
     }
 
-    /// Leaves each of the first rows of a new block to find its own leaves.
-    pub fn skip_look_up(&mut self, rows: usize) {
-        self.found
-            .iter_mut()
-            .for_each(|found| found[..rows].fill(UNKNOWN));
-    }
-
-    /// Appends the successors of the plain rows of the block last looked up, and gives the set of
-    /// the other rows.
+    /// Appends the successors of the plain rows of the block last looked up, but for those that are
+    /// the state itself, which it counts. Gives the set of the other rows.
     #[inline(always)]
     pub fn apply_plain<const N: usize>(
         &self,
         questions: usize,
         block: &[u64],
         out: &mut Vec<u64>,
+        self_loops: &mut u64,
     ) -> u64 {
-        let words = width::<N>(self.words);
-        let (found, all) = (
-            &self.found[..questions],
-            u64::MAX >> (BLOCK - block.len() / words),
-        );
-        let mut tags = [0; BLOCK + 1];
+        let (words, trees) = (width::<N>(self.words), self.trees.view(self.bits));
+        let all = u64::MAX >> (BLOCK - block.len() / words);
+        let (found, mut tags) = (&self.found[..questions], [0; BLOCK + 1]);
         for found in found {
             for (seen, link) in tags.iter_mut().zip(found) {
-                // One inside alone beside another inside makes the row special. The three tags are
+                // One inside alone beside another inside makes the row special. Those two tags are
                 // neighbours.
                 let crowds = (link >> 1 & *seen | *seen >> 1 & link) & INSIDE;
-                *seen |= link | crowds >> 1;
+                *seen |= (link ^ PLAIN) | (crowds / (INSIDE / PLAIN));
             }
         }
-        let special = rows_with(&tags, SPECIAL) & all;
+        let special = rows_with(&tags, PLAIN) & all;
+        let may_stay = rows_with(&tags, STAYS) & all != 0;
         for found in found {
             for place in places(rows_with(found, MOVES) & all & !special) {
-                self.apply::<N>(
-                    self.leaves[index(found[place])].first,
-                    &block[place * words..][..words],
-                    out,
-                );
+                (trees.leaf(found[place], words)).apply(&block[place * words..][..words], out);
+            }
+            if may_stay {
+                *self_loops += u64::from((rows_with(found, STAYS) & all & !special).count_ones());
             }
         }
         special
     }
 
-    /// The answer to the question with this index. A leaf's ways last until the next call.
+    /// The answer to the question with this index: a leaf for each way, in the order of their
+    /// choices.
     #[inline(always)]
-    pub fn leaf(
+    pub fn leaves<const N: usize>(
         &mut self,
-        space: &StateSpace<'_>,
         question: usize,
         row: BlockRow<'_>,
-    ) -> Result<Leaf, Interruption> {
+    ) -> Result<Leaves<'_>, Interruption> {
+        let words = width::<N>(self.words);
         let mut link = self.found[question][row.place];
         if link == UNKNOWN {
-            link = self.descend(space, question, row.state)?;
+            let trees = self.trees.view(self.bits);
+            link = trees.descend::<N>(trees.root(self.roots[question]), row.state);
         }
-        Ok(self.leaves[index(link)])
+        let leaves = if is_leaf(link) {
+            self.trees.view(self.bits).leaf(link, words).0
+        } else {
+            self.gather::<N>(question, link, row.state)?;
+            &self.gathered
+        };
+        Ok(Leaves {
+            words: leaves,
+            words_each: leaf_words(words),
+        })
     }
 
     #[inline(never)]
-    fn descend(
+    fn gather<const N: usize>(
         &mut self,
-        space: &StateSpace<'_>,
         question: usize,
+        link: u32,
         state: &[u64],
-    ) -> Result<u32, Interruption> {
-        let mut link = self.links[question];
-        while link & IS_LEAF == 0 {
-            link = self.follow::<0>(link, state);
+    ) -> Result<(), Interruption> {
+        self.gathered.clear();
+        self.forks.clear();
+        let mut gatherer = Gatherer {
+            space: self.space,
+            trees: self.trees.view(self.bits),
+            learner: &mut self.learner,
+            question: self.questions[question],
+            state: &state[..width::<N>(self.words)],
+            forks: &mut self.forks,
+            leaves: &mut self.gathered,
+        };
+        let result = gatherer.gather::<N>(link);
+        if !Arc::ptr_eq(&self.trees, &self.learner.writer.trees) {
+            self.read_newest_trees();
         }
-        if link == UNKNOWN {
-            self.learn(space, question, state)
-        } else {
-            Ok(link)
-        }
+        result
     }
 
-    /// Appends the state that a way leads to.
+    /// How many ways this thread has had to run.
+    pub fn ways_learned(&self) -> u64 {
+        self.learner.workbench.ways
+    }
+
     #[inline(always)]
-    pub fn apply<const N: usize>(&self, way: u32, state: &[u64], out: &mut Vec<u64>) {
-        let words = width::<N>(self.words);
-        let (kept, set) = self.changes[way as usize * 2 * words..][..2 * words].split_at(words);
-        for word in 0..words {
-            out.push(state[word] & kept[word] | set[word]);
+    pub fn bearing(&mut self, number: u32) -> &Bearing {
+        if number as usize >= self.learner.bearings.len() {
+            self.learner.catch_up(self.space);
         }
-    }
-
-    /// Whether it can be trusted with states that were packed at this epoch.
-    pub fn is_current(&self, epoch: u32) -> bool {
-        self.epoch == epoch
+        &self.learner.bearings[number as usize]
     }
 }

@@ -59,7 +59,15 @@ pub struct Chain<'a, 'c, 'p> {
     picks: &'a mut Picks<'p>,
     spent: [Spent; MAX_PROCESSES as usize + 1],
     /// Those of the latest step.
-    effects: Effects,
+    effects: &'a mut Effects,
+}
+
+/// The memory that one thread's chains use in turn.
+#[derive(Default)]
+pub struct MoverBuffers {
+    /// The processes that may have left movers.
+    pub going: VecDeque<Pid>,
+    pub effects: Effects,
 }
 
 impl<'a, 'c, 'p> Chain<'a, 'c, 'p> {
@@ -67,13 +75,14 @@ impl<'a, 'c, 'p> Chain<'a, 'c, 'p> {
         space: &'a StateSpace<'a>,
         store: &'a mut Recorder<'c>,
         picks: &'a mut Picks<'p>,
+        effects: &'a mut Effects,
     ) -> Self {
         Chain {
             space,
             store,
             picks,
             spent: [Spent::default(); _],
-            effects: Effects::default(),
+            effects,
         }
     }
 
@@ -82,17 +91,17 @@ impl<'a, 'c, 'p> Chain<'a, 'c, 'p> {
     pub fn run(
         mut self,
         first: &Effects,
-        mut going: VecDeque<Pid>,
+        going: &mut VecDeque<Pid>,
         label: &mut EdgeLabel,
         moves: &mut Vec<Move>,
     ) -> MoversTaken {
         let (sharing, mut taken) = (self.space.sharing.as_ref(), MoversTaken::default());
         if let (Some(sharing), Some(Actor::Process(actor))) = (sharing, label.actor) {
-            self.resume_others(sharing, actor, first, &mut going);
+            self.resume_others(sharing, actor, first, going);
         }
         while let Some(pid) = going.pop_front() {
             while let Some((standing, was_alone)) = self.try_step(pid) {
-                let effects = &self.effects;
+                let effects = &*self.effects;
                 if let delay @ (Delay::BeforeMark | Delay::Elsewhere) = standing.delay(true) {
                     label.change_phase(pid, |change| change.then_delayed(delay));
                 }
@@ -178,10 +187,10 @@ impl<'a, 'c, 'p> Chain<'a, 'c, 'p> {
             .is_worth_trying(&runtime.code, process)
             .then(|| Standing::of(&runtime.code, process))?;
 
-        let (touched, reads) = (self.store.touched.clone(), self.store.reads.len());
+        let checkpoint = self.store.checkpoint();
         let (actor, mut probe) = (Actor::Process(pid), Picks::new(None));
         self.effects.clear();
-        let outcome = step(runtime, self.store, actor, &mut probe, &mut self.effects);
+        let outcome = step(runtime, self.store, actor, &mut probe, self.effects);
         let qualifies = self.qualifies(rules, pid, &outcome);
         if qualifies && probe.ways == 1 {
             return Some((standing, is_alone));
@@ -189,20 +198,21 @@ impl<'a, 'c, 'p> Chain<'a, 'c, 'p> {
         // Where nobody else could move, a fork would spare no interleaving.
         let may_fork = !is_alone && self.picks.chooser.is_some();
         if qualifies && may_fork && self.picks.ways.saturating_mul(probe.ways) <= MAX_FORKS {
-            self.store.touched = touched.clone();
+            self.store.roll_back();
+            self.store.checkpoint();
             self.effects.clear();
-            let outcome = step(runtime, self.store, actor, self.picks, &mut self.effects);
+            let outcome = step(runtime, self.store, actor, self.picks, self.effects);
             if self.qualifies(rules, pid, &outcome) {
                 return Some((standing, is_alone));
             }
             self.picks.take();
         }
-        self.store.touched = touched;
+        self.store.roll_back();
         if !qualifies
             && !self.store.has_loose_objects()
-            && !rules.refusal_depends_on_others(&runtime.code, &self.effects, &outcome)
+            && !rules.refusal_depends_on_others(&runtime.code, self.effects, &outcome)
         {
-            self.store.reads.truncate(reads);
+            self.store.forget_reads(checkpoint);
         }
         None
     }

@@ -26,7 +26,7 @@ mod solitude;
 
 use std::collections::VecDeque;
 
-pub use chain::{Chain, Picks};
+pub use chain::{Chain, MoverBuffers, Picks};
 pub use messages::passes_messages;
 pub use sharing::{Assumptions, Sharing};
 
@@ -151,18 +151,23 @@ impl<'a> MoverRules<'a> {
     }
 }
 
-/// The processes that may have left movers after a step, each once.
+/// Lists the processes that may have left movers after a step, each once.
 ///
 /// The step may end its own process and give that number to a new one. The new process must not get
 /// a second turn by that, or two states that symmetry merges would have different successors.
-pub fn left_going(store: &mut Recorder<'_>, actor: Actor, effects: &Effects) -> VecDeque<Pid> {
-    let mut going = VecDeque::from([actor.pid()]);
+pub fn left_going(
+    store: &mut Recorder<'_>,
+    actor: Actor,
+    effects: &Effects,
+    going: &mut VecDeque<Pid>,
+) {
+    going.clear();
+    going.push_back(actor.pid());
     for pid in set_going(effects) {
         going.retain(|&earlier| earlier != pid);
         going.push_back(pid);
     }
     going.retain(|&pid| store.process(pid).is_some());
-    going
 }
 
 /// The processes that a step woke or started.
