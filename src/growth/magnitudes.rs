@@ -15,6 +15,8 @@ use crate::vm::{Object, Process, State};
 
 /// The name of the messages that wait for a process.
 const MAILBOX: &str = "mailbox";
+/// The name of the number of objects that are made as the program runs.
+pub const OBJECTS: &str = "objects";
 
 /// Every name that a bound can have.
 pub fn boundable_names(code: &Code) -> BTreeSet<&str> {
@@ -25,7 +27,20 @@ pub fn boundable_names(code: &Code) -> BTreeSet<&str> {
     let names = variables.map(|it| &*it.name);
     (names.filter(|it| !it.starts_with('(')))
         .chain(code.features.mail.then_some(MAILBOX))
+        .chain(
+            code.instructions
+                .iter()
+                .any(makes_an_object)
+                .then_some(OBJECTS),
+        )
         .collect()
+}
+
+pub(super) fn makes_an_object(instruction: &Instruction) -> bool {
+    matches!(
+        instruction,
+        Instruction::New { .. } | Instruction::NewArray { .. }
+    )
 }
 
 pub fn of_value(code: &Code, value: Value) -> u64 {

@@ -16,5 +16,5 @@ mod probe;
 mod regular_run;
 
 pub use abstraction::{Abstraction, ObjectKind, WholeState, is_lap};
-pub use magnitudes::{Gauges, boundable_names, largest_in, of_object, of_value};
+pub use magnitudes::{Gauges, OBJECTS, boundable_names, largest_in, of_object, of_value};
 pub use probe::{Growing, growing, may_grow};

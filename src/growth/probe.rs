@@ -12,7 +12,7 @@ use std::collections::BTreeMap;
 use super::abstraction::{Abstraction, adds, flow_graph};
 use super::control::Control;
 use super::limits::LimitsInSight;
-use super::magnitudes::Gauges;
+use super::magnitudes::{Gauges, OBJECTS, makes_an_object};
 use super::regular_run::{RegularRun, SCHEDULES};
 use crate::bytecode::{Builtin, Code, Instruction};
 use crate::vm::{Runtime, State};
@@ -36,8 +36,9 @@ const LEAST_ENDLESS_WITH_A_WAY_OUT: u64 = 10_000;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Gauge<'c> {
     Named(&'c str),
-    /// What no bound can name.
-    Described(&'static str),
+    /// The objects that are not pinned.
+    Objects,
+    CallDepth,
     /// The registers that hold no variable.
     Unnamed,
 }
@@ -61,7 +62,7 @@ pub fn may_grow(code: &Code) -> bool {
         _ => false,
     };
     let mut instructions = code.instructions.iter().zip(Control::of(code).in_open_loop);
-    instructions.any(|(it, repeats)| repeats && (adds(it) || lengthens(it)))
+    instructions.any(|(it, repeats)| repeats && (adds(it) || lengthens(it) || makes_an_object(it)))
 }
 
 /// What keeps growing in the states as the abstraction leaves them, in the order of the names.
@@ -80,11 +81,11 @@ pub fn growing(runtime: &Runtime, abstraction: Option<&Abstraction<'_>>) -> Vec<
     };
     let mut wasted = 0;
     let has_counters = abstraction.is_some_and(|it| !it.counters.is_empty());
-    for seed in 0..if has_counters {
-        SCHEDULES_FOR_DIFFERENCES
-    } else {
-        SCHEDULES
-    } {
+    let schedules = match has_counters {
+        true => SCHEDULES_FOR_DIFFERENCES,
+        false => SCHEDULES,
+    };
+    for seed in 0..schedules {
         let fuel = probe.fuel;
         wasted += probe.follow(seed).map_or(fuel - probe.fuel, |()| 0);
         if wasted > FUEL_TO_WASTE {
@@ -94,7 +95,8 @@ pub fn growing(runtime: &Runtime, abstraction: Option<&Abstraction<'_>>) -> Vec<
     let found = probe.found.into_iter().filter_map(|(gauge, constant)| {
         let (name, constant) = match gauge {
             Gauge::Named(name) => (name.to_owned(), Some(constant)),
-            Gauge::Described(words) => (words.to_owned(), None),
+            Gauge::Objects => (OBJECTS.to_owned(), Some(constant)),
+            Gauge::CallDepth => ("the depth of calls".to_owned(), None),
             Gauge::Unnamed => return None,
         };
         Some(Growing { name, constant })
@@ -121,7 +123,7 @@ impl<'r> Probe<'r, '_> {
     /// None if the run shows nothing.
     fn follow(&mut self, seed: u64) -> Option<()> {
         let mut run = RegularRun::start(self.runtime, seed, &mut self.fuel)?;
-        let mut extremes = Extremes::new();
+        let (opening, mut extremes) = (self.measure(&run)?, Extremes::new());
         self.watch(&mut run, FIRST_SPAN, &mut extremes)?;
         let first = extremes.clone();
         let mut span = FIRST_SPAN;
@@ -155,7 +157,10 @@ impl<'r> Probe<'r, '_> {
                     (!is_steady || still_to_go.saturating_mul(span / 2) < self.fuel)
                         .then_some(())?;
                 } else if is_steady {
-                    endless.push((gauge, constant));
+                    endless.push((
+                        gauge,
+                        constant.max(opening.get(&gauge).copied().unwrap_or(0)),
+                    ));
                 }
             }
             if is_settled {
@@ -171,7 +176,7 @@ impl<'r> Probe<'r, '_> {
         let limits = self.limits.get_or_insert_with(analyse).as_ref()?;
         let sight = match gauge {
             Gauge::Named(name) => limits.of_name(name),
-            Gauge::Described(_) | Gauge::Unnamed => limits.unnamed,
+            Gauge::Objects | Gauge::CallDepth | Gauge::Unnamed => limits.unnamed,
         };
         Some((sight.constant, sight.reach))
     }
@@ -202,13 +207,10 @@ impl<'r> Probe<'r, '_> {
         self.gauges.name_objects(&state);
         let depths = state.all_processes().map(|(_, it)| it.callers.len());
         let mut magnitudes = BTreeMap::from([
+            (Gauge::CallDepth, depths.max().unwrap_or(0) as u64),
             (
-                Gauge::Described("the depth of calls"),
-                depths.max().unwrap_or(0) as u64,
-            ),
-            (
-                Gauge::Described("the number of objects"),
-                state.heap.len() as u64,
+                Gauge::Objects,
+                (state.heap.len() - state.pinned as usize) as u64,
             ),
             (Gauge::Unnamed, self.gauges.largest_unnamed(&state)),
         ]);

@@ -10,7 +10,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use crate::bytecode::{Code, Home, ObjectId, Reference, ShapeId};
 use crate::explore::packed::{Part, PartKey};
 use crate::explore::steps::Recorder;
-use crate::growth::{Gauges, largest_in, of_object, of_value};
+use crate::growth::{Gauges, OBJECTS, largest_in, of_object, of_value};
 use crate::vm::{Object, Pid, State, Store};
 
 /// A search leaves out every step that takes a magnitude past its bound.
@@ -78,6 +78,7 @@ impl<'r> BoundCheck<'r> {
             Part::Process(Some(process)) => largest_in(self.code, &process.registers),
             Part::Object(Some(object)) => of_object(self.code, object),
             Part::Port(port) => port.letters.len() as u64,
+            Part::HeapLength(length) => (*length).into(),
             _ => 0,
         }
     }
@@ -119,6 +120,8 @@ fn measure(gauges: &Gauges<'_>, blank: &State, key: PartKey, part: &Part, wanted
         },
         (PartKey::Object(id), Part::Object(Some(object))) => gauges.object(id, object, report),
         (_, Part::Process(Some(process))) => gauges.process(process, report),
+        // What this step has made garbage is still counted.
+        (_, Part::HeapLength(length)) => report(OBJECTS, (length - blank.pinned).into()),
         (_, Part::Port(port)) => gauges.port(port, report),
         _ => {}
     }

@@ -18,6 +18,8 @@ const MOST_STATES: u64 = 32 * FEW_STATES;
 const LEAST_BOUND: u64 = 2;
 /// Higher ones seldom show anything new.
 const HIGHEST_BOUND: u64 = 256;
+/// Every object makes each state longer.
+const HIGHEST_BOUND_ON_OBJECTS: u64 = 32;
 
 pub struct Picked {
     pub bounds: Vec<Bound>,
@@ -36,11 +38,15 @@ impl Treatment<'_> {
                 Some(Bound::new(&it.name, height.max(least)))
             }))
         };
+        let highest = match growing.iter().any(|it| it.name == growth::OBJECTS) {
+            true => HIGHEST_BOUND_ON_OBJECTS,
+            false => HIGHEST_BOUND,
+        };
         let mut bounds = at(LEAST_BOUND);
         let mut height = bounds.iter().map(|it| it.most).min()?;
         let (mut states, mut earlier) = (self.count_states(&bounds), None);
         while let Some(now) = states
-            && height < HIGHEST_BOUND
+            && height < highest
             // The next count is not begun if the last two show that it would be too large.
             && earlier.map_or(2 * now, |earlier: u64| now * now / earlier.max(1) * 3 / 4) <= FEW_STATES
         {
