@@ -126,7 +126,7 @@ fn unfollowed(graph: &FlowGraph<'_>) -> Vec<Node> {
     let buffers = graph.code.settings.memory == Memory::Tso;
     let is_unfollowed = |&node: &Node| match graph.places[node] {
         Place::Outside => true,
-        Place::Field(_) | Place::Object(_) => buffers,
+        Place::Field { .. } | Place::Object(_) => buffers,
         _ => false,
     };
     (0..graph.places.len()).filter(is_unfollowed).collect()

@@ -18,14 +18,19 @@ pub enum Place {
     },
     /// All the cells of the global that begins at this offset.
     Global(u32),
-    /// The field of this name in every record.
-    Field(u32),
+    /// The field that begins at this offset, in every record of a class.
+    Field {
+        class: u32,
+        offset: u32,
+    },
     /// Every object of this shape, or for an array its elements.
     Object(ShapeId),
     /// The items of every queue, stack and list.
     Items,
     /// This field of every message in a channel.
     Message(u32),
+    /// This field of every message that is offered in a rendezvous.
+    Offered(u32),
     /// Every message in a mailbox.
     Letters,
     /// What a function returns.

@@ -114,7 +114,10 @@ impl<'c> Slots<'c> {
         });
         let others = graph.places.iter().filter(|place| {
             use Place::*;
-            matches!(place, Field(_) | Object(_) | Items | Message(_) | Letters)
+            matches!(
+                place,
+                Field { .. } | Object(_) | Items | Message(_) | Offered(_) | Letters
+            )
         });
         Slots {
             code,
@@ -136,8 +139,8 @@ impl<'c> Slots<'c> {
     pub fn of_cell(&self, shape: ShapeId, offset: u32) -> Option<Slot> {
         let place = match *self.code.shapes.get(shape) {
             Shape::Record(class) => {
-                let fields = self.code.shapes.classes[class as usize].fields.iter();
-                Place::Field(fields.take_while(|it| it.1.offset <= offset).last()?.0)
+                let offset = self.code.shapes.field_at(class, offset)?.offset;
+                Place::Field { class, offset }
             }
             _ => Place::Object(shape),
         };
@@ -186,7 +189,13 @@ impl<'c> Slots<'c> {
 
     pub fn visit_port(&self, port: &mut Port, visit: &mut impl Visitor) -> ControlFlow<()> {
         let messages = port.letters.iter_mut().map(|it| &mut it.message);
-        self.visit_in(Place::Letters, messages, visit)
+        self.visit_in(Place::Letters, messages, visit)?;
+        let outputs = port.offers.open.iter_mut().filter(|it| it.is_output);
+        // What was taken comes after the number of its guard.
+        let taken = port.offers.taken.get_mut(1..);
+        (outputs.map(|it| &mut it.message[..]).chain(taken))
+            .flat_map(|message| (0..).zip(message))
+            .try_for_each(|(at, field)| self.visit_in(Place::Offered(at), [field], visit))
     }
 
     /// Visits the registers that [`Process::forget_dead_locals`] keeps, each once, and the buffer.
@@ -275,7 +284,7 @@ impl<'c> Slots<'c> {
         let is_in =
             |test: fn(&Place) -> bool| self.others.iter().any(|it| test(it.0) && is_wanted(*it.1));
         let in_queues = is_in(|it| matches!(it, Place::Items | Place::Message(_)));
-        let in_heap = is_in(|it| *it != Place::Letters);
+        let in_heap = in_queues || is_in(|it| matches!(it, Place::Field { .. } | Place::Object(_)));
         for object in (0..if in_heap { store.object_count() } else { 0 }).map(ObjectId) {
             match store.kind_of(object) {
                 ObjectKind::Cells(shape) => {
@@ -292,13 +301,19 @@ impl<'c> Slots<'c> {
                 _ => {}
             }
         }
-        let in_mail = is_in(|it| *it == Place::Letters);
         for pid in (0..store.process_count()).map(Pid) {
             if let Some(process) = store.process(pid) {
                 self.visit_process(process, visit)?;
             }
         }
-        for pid in (0..if in_mail { store.port_count() } else { 0 }).map(Pid) {
+        let ports = if is_in(|it| *it == Place::Letters) {
+            store.port_count()
+        } else if is_in(|it| matches!(it, Place::Offered(_))) {
+            store.port_count().min(store.process_count())
+        } else {
+            0
+        };
+        for pid in (0..ports).map(Pid) {
             self.visit_port(store.port(pid), visit)?;
         }
         ControlFlow::Continue(())

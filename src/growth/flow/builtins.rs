@@ -4,9 +4,10 @@
 use super::instructions::{FactFinder, keeps_numbers};
 use super::{Fact, Node};
 use crate::bytecode::{
-    Args, BinaryOp, Builtin, CREATE_OPTIONS, Dest, Dests, ListOperation, ShapeId,
+    Args, BinaryOp, Builtin, CREATE_OPTIONS, Dest, Dests, GuardKind, Instruction, ListOperation,
+    Operand, ShapeId,
 };
-use crate::growth::places::Place;
+use crate::growth::places::{Place, written_by};
 
 impl FactFinder<'_, '_> {
     pub(super) fn builtin(&mut self, op: Builtin, to: Dests, args: Args) {
@@ -68,6 +69,13 @@ impl FactFinder<'_, '_> {
                 self.put(whom, message, Place::Letters)
             }
             (Builtin::ReceiveFrom, _) => return self.take(&given, Place::Letters, result),
+            (Builtin::Select, _) => {
+                self.offer(args, &given);
+                for (position, &field) in (0..).zip(&results[1..]) {
+                    self.take(&[], Place::Offered(position), Some(field));
+                }
+                return self.add(Fact::Unknown(results[0]));
+            }
             (Builtin::Length | Builtin::IsEmpty | Builtin::Units, _) => {
                 self.all_decide(&given);
                 results.iter().for_each(|&it| self.add(Fact::Size(it)));
@@ -143,6 +151,54 @@ impl FactFinder<'_, '_> {
         }
         if let (Builtin::Swap | Builtin::CompareAndSwap, Some(&new)) = (op, operands.last()) {
             self.store(new, address);
+        }
+    }
+
+    /// The guards of a choice among communications. An input's fields only say how many there are.
+    fn offer(&mut self, args: Args, given: &[Node]) {
+        const HEAD: usize = 6;
+        let mut at = 0;
+        while at < given.len() {
+            let [kind, count] =
+                [1, HEAD - 1].map(|it| self.literal_in(args.first + (at + it) as u32));
+            let (head, count) = match (kind, count) {
+                (Some(kind), _) if kind == GuardKind::Alone as i64 => (2, 0),
+                (Some(_), Some(count)) => (HEAD, count as usize),
+                _ => return self.offer_anything(given),
+            };
+            self.all_decide(&given[at..at + head]);
+            if kind == Some(GuardKind::Output as i64) {
+                for (position, &field) in (0..).zip(&given[at + head..][..count]) {
+                    self.put(given[at], field, Place::Offered(position));
+                }
+            }
+            at += head + count;
+        }
+    }
+
+    /// For guards whose kinds and counts are not literals.
+    fn offer_anything(&mut self, given: &[Node]) {
+        for position in 0..given.len() as u32 {
+            given
+                .iter()
+                .for_each(|&it| self.put(it, it, Place::Offered(position)));
+        }
+    }
+
+    /// The number that the last instruction to write an argument's register has put there.
+    fn literal_in(&self, register: u32) -> Option<i64> {
+        let code = self.graph.code;
+        let earlier =
+            &code.instructions[code.function_at(self.pc).code.start as usize..self.pc as usize];
+        match earlier
+            .iter()
+            .rfind(|it| written_by(it).contains(&register))?
+        {
+            Instruction::Move {
+                from: Operand::Constant(index),
+                ..
+            } => code.constants[*index as usize].as_int(),
+            _ => None,
         }
     }
 

@@ -8,7 +8,7 @@ use crate::growth::places::Place;
 
 pub struct FactFinder<'g, 'c> {
     pub(super) graph: &'g mut FlowGraph<'c>,
-    pc: u32,
+    pub(super) pc: u32,
 }
 
 impl<'g, 'c> FactFinder<'g, 'c> {
@@ -205,8 +205,9 @@ impl<'g, 'c> FactFinder<'g, 'c> {
             let cells = self.node(Place::Object(shape));
             return self.starts_blank(cells, shape);
         };
-        for (name, field) in &shapes.classes[class as usize].fields {
-            let cells = self.node(Place::Field(*name));
+        for (_, field) in &shapes.classes[class as usize].fields {
+            let offset = field.offset;
+            let cells = self.node(Place::Field { class, offset });
             self.starts_blank(cells, field.shape);
         }
     }
@@ -298,10 +299,15 @@ impl<'g, 'c> FactFinder<'g, 'c> {
                 }
             }
             Instruction::FieldOf { to, object, name } => {
-                let (_, node) = (self.deciding(object), self.written(to));
-                let fields = code.shapes.classes.iter().flat_map(|it| &it.fields);
-                for (_, field) in fields.filter(|it| it.0 == name) {
-                    self.points(node, Place::Field(name), field.shape);
+                let (object, node) = (self.deciding(object), self.written(to));
+                for (_, shape) in self.references(object) {
+                    if let Shape::Record(class) = *code.shapes.get(shape)
+                        && let fields = &code.shapes.classes[class as usize].fields
+                        && let Some((_, field)) = fields.iter().find(|it| it.0 == name)
+                    {
+                        let offset = field.offset;
+                        self.points(node, Place::Field { class, offset }, field.shape);
+                    }
                 }
             }
             Instruction::Load { to, from } => {

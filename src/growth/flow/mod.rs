@@ -241,8 +241,8 @@ impl<'c> FlowGraph<'c> {
         for (node, place) in self.places.iter().enumerate() {
             names[node].extend(match *place {
                 Place::Global(offset) => Some(&*code.global_at(offset).name),
-                Place::Field(name) if !library_fields.contains_key(&node) => {
-                    Some(&*code.field_names[name as usize])
+                Place::Field { class, offset } if !library_fields.contains_key(&node) => {
+                    code.shapes.field_at(class, offset).map(|it| &*it.name)
                 }
                 _ => None,
             });
@@ -276,8 +276,9 @@ impl<'c> FlowGraph<'c> {
                 && let Shape::Record(class) = *self.code.shapes.get(shape)
                 && self.code.is_built_in(pc)
             {
-                for (name, _) in &self.code.shapes.classes[class as usize].fields {
-                    if let Some(field) = self.node(Place::Field(*name)) {
+                for (_, field) in &self.code.shapes.classes[class as usize].fields {
+                    let offset = field.offset;
+                    if let Some(field) = self.node(Place::Field { class, offset }) {
                         let objects = fields.entry(field).or_default();
                         objects.extend(self.node(Place::Object(shape)));
                     }

@@ -20,6 +20,7 @@ const SETTINGS: &[&str] = &[
 const DECLARATIONS: &str = "
 class Cell { int held; }
 monitor Desk { int kept; void put(int it) { kept = it; } int get() { return kept; } }
+Cell pick(Cell it) { return it; }
 int same(int it) { return it; }
 bool is_late(int it) { return it >= 6; }
 void raise(int *it) { *it = *it + 1; }
@@ -29,6 +30,7 @@ int own[3];
 bool flag;
 semaphore lock = 1;
 Cell cell = new Cell();
+AtomicInteger tickets = new AtomicInteger(FIRST), served = new AtomicInteger(FIRST);
 Queue line;
 chan pipe(int);
 ";
@@ -49,6 +51,9 @@ const ROUNDS: &[&str] = &[
     "P(lock); cell.held = a; a++; X b = cell.held + 1; V(lock);",
     "P(lock); Desk.put(a); a++; X b = Desk.get() + 1; V(lock);",
     "P(lock); count++; X critical section; V(lock);",
+    "P(lock); Echo!(a); a++; X Echo?(m); b = m + 1; V(lock);",
+    "P(lock); asend(a, getpid()); a++; X m = arecv(ANY); b = m + 1; V(lock);",
+    "m = tickets.getAndIncrement(); await (served.get() == m); X critical section; served.addAndGet(1);",
     "X count = count + 1; critical section;",
 ];
 
@@ -104,6 +109,8 @@ const TELLING: &[&str] = &[
     "if (flag) own[i] = a; assert(a - own[i] < 6);",
     "own[i] = a; assert(own[i] - own[1 - i] < 5);",
     "raise(&seen); assert(seen < 5);",
+    "{ Cell alias = pick(cell); alias.held = count; } assert(cell.held != 4);",
+    "{ Cell alias = cell; line.add(alias); alias = line.remove(); alias.held = a; } assert(cell.held != 5);",
     "{ int fresh; assert(a - fresh != 6); }",
     "{ Cell made = new Cell(); assert(b - made.held != 5); }",
 ];
@@ -142,6 +149,13 @@ pub fn growing_program(seed: u64) -> String {
     let (one, other) = (round.replace('X', &extras()), round.replace('X', &extras()));
     let (opening, claims) = (any(OPENINGS), [any(CLAIMS), "", "", ""]);
     let body = |round: &str| format!("int m; {opening} while (true) {{ {rest} {round} }}");
+    if round.contains("Echo") {
+        let echo = "int it; while (true) { W?(it); if W!(it) -> skip [] true -> W!(it) fi }";
+        return format!(
+            "{text}process W {{ int i = 0; {} }}\nprocess Echo {{ {echo} }}",
+            body(&one)
+        );
+    }
     text += &match any(&["family", "twins", "two"]) {
         "family" => format!("process W[i: 0..1] {{ {} }}\n", body(&one)),
         "twins" => format!("process W[2] {{ int i = 0; {} }}\n", body(&one)),
