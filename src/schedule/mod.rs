@@ -33,7 +33,7 @@ pub(crate) use random::{RandomSource, SPURIOUS_ODDS, seeds};
 pub use random_fair::RandomFair;
 pub use round_robin::RoundRobin;
 pub use runs::{Activity, Ending, Halt, Position, Runs, Tally};
-pub use sampler::{hunt, run};
+pub use sampler::{brief_hunt, hunt, run};
 pub use saved::SavedScenario;
 pub use scheduler::{Access, Candidate, MoveKind, Policy, Scheduler, Turn};
 pub(crate) use stall::dead_end;

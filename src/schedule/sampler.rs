@@ -68,16 +68,31 @@ pub fn hunt(
     properties: &PropertySet,
     is_stopped: &dyn Fn() -> bool,
 ) -> Vec<(Property, Violation)> {
+    hunt_with(HUNT_FUEL, runtime, properties, is_stopped)
+}
+
+/// The same, where the search before it was meant to be quick.
+pub fn brief_hunt(
+    runtime: &Runtime,
+    properties: &PropertySet,
+    is_stopped: &dyn Fn() -> bool,
+) -> Vec<(Property, Violation)> {
+    hunt_with(HUNT_FUEL / 4, runtime, properties, is_stopped)
+}
+
+fn hunt_with(
+    all_fuel: u64,
+    runtime: &Runtime,
+    properties: &PropertySet,
+    is_stopped: &dyn Fn() -> bool,
+) -> Vec<(Property, Violation)> {
     let options = RunOptions {
         runs: u64::MAX,
         ..RunOptions::default()
     };
     let mut sampler = Sampler::new(runtime, properties.clone(), Policy::Hostile, &options);
     let interruption = || is_stopped().then_some(Ending::Stopped);
-    let (fuel, mut scheduler) = (
-        &mut Fuel::new(HUNT_FUEL, is_stopped),
-        Adversarial::default(),
-    );
+    let (fuel, mut scheduler) = (&mut Fuel::new(all_fuel, is_stopped), Adversarial::default());
     let is_endless = runtime.has_endless_loop();
     for (seed, count) in seeds(1).zip(1u64..) {
         let max_steps = if is_endless {
@@ -85,7 +100,7 @@ pub fn hunt(
         } else {
             u64::MAX
         };
-        let max_cost = HUNT_FUEL / 4;
+        let max_cost = all_fuel / 4;
         let mut run = ScheduledRun::start(runtime, &mut scheduler, &options, seed, &interruption);
         let end = sampler.take_to_end(&mut run, max_steps, max_cost, fuel);
         sampler.look_further(&mut run, &end, max_steps, max_cost, fuel);

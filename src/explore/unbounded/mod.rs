@@ -18,7 +18,7 @@ use std::time::Instant;
 use super::violations::Violations;
 use super::{Exploration, ExploreOptions, Limit, Reduction, explore_restrained};
 use crate::growth::{self, Abstraction};
-use crate::schedule::hunt;
+use crate::schedule::brief_hunt;
 use crate::verdict::{Finding, Property, PropertySet, Replay, Verdict};
 use crate::vm::Runtime;
 
@@ -162,7 +162,7 @@ impl<'a> Treatment<'a> {
         }
         let (budget, mut violations) = (super::Budget::new(&options), Violations::default());
         let set = PropertySet::new(runtime, Some(&wanted));
-        for (property, violation) in hunt(runtime, &set, &|| budget.is_exhausted()) {
+        for (property, violation) in brief_hunt(runtime, &set, &|| budget.is_exhausted()) {
             let failure = Replay::of(runtime, &violation.scenario).map(|it| it.failure);
             if !failure.is_ok_and(|it| it.is_some_and(|it| it.fault.is_limit())) {
                 let is_safety = violation.scenario.loop_start.is_none();
