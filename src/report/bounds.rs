@@ -2,7 +2,7 @@
 //! abstracted.
 
 use super::words;
-use crate::explore::Exploration;
+use crate::explore::{Bound, Exploration};
 use crate::growth::Gauges;
 use crate::verdict::{Replay, Scenario};
 use crate::vm::Runtime;
@@ -20,23 +20,18 @@ pub fn scope(found: &Exploration) -> String {
 
 /// What the bounds have left out, and where they come from.
 pub fn note(found: &Exploration) -> Option<String> {
-    let first = found.bounds.first()?;
-    let reach = format!("Runs were followed only {}.", scope(found));
+    found.bounds.first()?;
+    let reach = format!("Runs were followed only {} in magnitude.", scope(found));
     let worth =
         "Every violation shown is real, but one that needs larger values may have been missed.";
     if !found.has_picked_bounds {
         return Some(format!("{reach} {worth}"));
     }
+    let growing = words::they(in_code(&found.growing), "keeps", "keep");
+    let flag = |it: &Bound| format!("--bound {}={}", it.name, 2 * it.most);
+    let flags = Vec::from_iter(found.bounds.iter().map(flag)).join(" ");
     Some(format!(
-        "{} growing, so the states never run out, and concvm picked a bound. {reach} {worth} To \
-         choose the bound yourself, give {}.",
-        words::they(in_code(&found.growing), "keeps", "keep"),
-        Vec::from_iter(found.bounds.iter().map(|it| format!(
-            "--bound {}={}",
-            it.name,
-            2 * first.most.max(it.most)
-        )))
-        .join(" "),
+        "{growing} growing, so concvm picked a bound. {reach} {worth} To go further, try {flags}."
     ))
 }
 

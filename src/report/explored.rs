@@ -30,7 +30,7 @@ impl Report {
         let unsettled = match found.cut_short {
             Some(Limit::Bound) => &format!(
                 "No verdict: nothing required is violated {}, but larger values were not explored",
-                bounds::scope(found)
+                bounds::scope(found).replace('`', "")
             ),
             _ => "No verdict: the search was cut short, and found nothing required violated",
         };

@@ -16,7 +16,7 @@ fn every_format_says_how_far_a_bound_reaches() {
     for (format, words) in [
         ("text", "holds while `np` ≤ 8"),
         ("markdown", "holds while `np` ≤ 8"),
-        ("latex", "holds while \\texttt{np} $\\le$ 8"),
+        ("latex", "holds while \\texttt{np} $\\leq$ 8"),
     ] {
         let done = concvm(&format!(
             "run --explore --bound np=8 --format {format} {BAKERY}"

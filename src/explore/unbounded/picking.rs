@@ -15,6 +15,8 @@ use crate::verdict::PropertySet;
 const FEW_STATES: u64 = if cfg!(test) { 1_000 } else { 60_000 };
 /// Where even the least bounds leave more than this, the search is cut short there.
 const MOST_STATES: u64 = 32 * FEW_STATES;
+/// Most programs have fewer states than this, which shows sooner than any runs that nothing grows.
+const VERY_FEW_STATES: u64 = FEW_STATES / 60;
 const LEAST_BOUND: u64 = 2;
 /// Higher ones seldom show anything new.
 const HIGHEST_BOUND: u64 = 256;
@@ -44,14 +46,14 @@ impl Treatment<'_> {
         };
         let mut bounds = at(LEAST_BOUND);
         let mut height = bounds.iter().map(|it| it.most).min()?;
-        let (mut states, mut earlier) = (self.count_states(&bounds), None);
+        let (mut states, mut earlier) = (self.count_states(&bounds, FEW_STATES), None);
         while let Some(now) = states
             && height < highest
             // The next count is not begun if the last two show that it would be too large.
             && earlier.map_or(2 * now, |earlier: u64| now * now / earlier.max(1) * 3 / 4) <= FEW_STATES
         {
             height *= 2;
-            (earlier, states) = (Some(now), self.count_states(&at(height)));
+            (earlier, states) = (Some(now), self.count_states(&at(height), FEW_STATES));
             if states.is_some() {
                 bounds = at(height);
             }
@@ -66,7 +68,9 @@ impl Treatment<'_> {
     /// A bound on a counter that is only ever shifted down admits every run in which the real value
     /// keeps it. One that is shifted up as well would not, so it goes back to its real value.
     fn find_growth(&mut self) -> Vec<Growing> {
-        if !growth::may_grow(&self.runtime.code) {
+        if !growth::may_grow(&self.runtime.code)
+            || self.count_states(&[], VERY_FEW_STATES).is_some()
+        {
             return Vec::new();
         }
         loop {
@@ -81,25 +85,26 @@ impl Treatment<'_> {
         }
     }
 
-    /// None if they are not few.
-    fn count_states(&self, bounds: &[Bound]) -> Option<u64> {
+    /// None if there are more than `most`.
+    fn count_states(&self, bounds: &[Bound], most: u64) -> Option<u64> {
         let (runtime, options) = (self.runtime, self.options_with(bounds));
         let set = PropertySet::new(runtime, options.check.as_deref());
         let mut plan = SearchPlan::new(runtime, &set, options.reduce, &plan::opening(runtime));
         let budget = Budget::new(&options);
         let count = |plan: &SearchPlan| {
             let space = StateSpace::new(runtime, plan, &budget);
-            let mut search = Search::new(&space, options.jobs, Some(FEW_STATES), false)?;
+            let mut search = Search::new(&space, options.jobs, Some(most), false)?;
             while !search.is_complete() {
                 search.advance()?;
             }
             Ok(search.found)
         };
-        let mut states = count(&plan);
-        if states == Err(Interruption::LooseObjects) {
-            plan.symmetry.clear();
-            states = count(&plan);
+        loop {
+            match count(&plan) {
+                Err(Interruption::LooseObjects) => plan.symmetry.clear(),
+                Err(Interruption::Revised) => {}
+                states => return states.ok(),
+            }
         }
-        states.ok()
     }
 }
