@@ -9,6 +9,7 @@ mod desugar;
 pub mod document;
 mod errors;
 mod exhaustive;
+pub mod guard_conditions;
 mod harness;
 pub mod imports;
 pub mod ir;

@@ -19,7 +19,7 @@ pub use listing::disassemble;
 pub use liveness::Liveness;
 pub use program::{
     Ahead, BranchInfo, Claim, ClaimKind, Code, Features, Function, LocalInfo, LoopInfo, Origin,
-    Placeholder, Section, Site, Statement, StatementKind, VariableInfo,
+    Placeholder, RETEST, Section, Site, Statement, StatementKind, VariableInfo,
 };
 pub use shape::{Class, Scalar, Shape, ShapeId, Shapes};
 pub use steps::{PlannedStep, StatementSteps, StepAction};

@@ -45,6 +45,9 @@ pub struct Code {
     pub thread_locals: Vec<String>,
     /// The global that lists the wait sets of the objects that have no field for one.
     pub wait_sets: Option<Reference>,
+    /// Each `Select` whose conditions another process might change. Given [`RETEST`] as its result,
+    /// the code after it tests them again, and then either faults or is unable to go on.
+    pub retested_selects: Vec<u32>,
     pub features: Features,
     /// The placeholders of a program that has no critical mark, each text once.
     pub placeholders: Vec<Placeholder>,
@@ -180,6 +183,9 @@ impl Section {
         self.name == other.name && !(self.shared && other.shared)
     }
 }
+
+/// A result that no `Select` gives. See [`Code::retested_selects`].
+pub const RETEST: Value = Value::Int(-2);
 
 #[derive(Clone, Copy, Debug)]
 pub struct Claim {

@@ -61,7 +61,9 @@ impl Builder<'_, '_> {
             ),
             ExprKind::Sequence(parts) => {
                 let zero = self.constant(Value::ZERO);
-                parts.iter().fold(zero, |_, part| self.value(part))
+                let last = parts.iter().fold(zero, |_, part| self.value(part));
+                self.retest_conditions(parts, last);
+                last
             }
             ExprKind::Call(callee, arguments) => {
                 let (args, function) = (self.arguments(arguments), self.compiler.function(*callee));
@@ -91,7 +93,7 @@ impl Builder<'_, '_> {
         }
     }
 
-    fn literal(&mut self, literal: &Literal) -> Operand {
+    pub fn literal(&mut self, literal: &Literal) -> Operand {
         self.constant(match literal {
             Literal::Int(number) => Value::Int(*number),
             Literal::Bool(truth) => Value::Bool(*truth),

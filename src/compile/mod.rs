@@ -9,6 +9,7 @@ mod loops;
 mod operations;
 mod placeholders;
 mod places_ahead;
+mod retests;
 mod statements;
 mod steps;
 mod usage;
@@ -100,6 +101,7 @@ impl<'a> Compiler<'a> {
             declared_processes: unit.declared_processes as u32,
             thread_locals: unit.library.thread_locals.clone(),
             wait_sets: None,
+            retested_selects: Vec::new(),
             features,
             placeholders: Vec::new(),
             with_placeholders_marked: None,

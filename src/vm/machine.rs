@@ -130,6 +130,7 @@ impl<'r> Machine<'r> {
         let (code, pid) = (self.code(), actor.pid());
         let is_plain = most > 1
             && code.claims.is_empty()
+            && code.retested_selects.is_empty()
             && code.settings.memory == Memory::Sc
             && !self.is_guarded(pid);
         if !is_plain

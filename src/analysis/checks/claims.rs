@@ -46,7 +46,8 @@ pub fn check(program: &LoweredProgram, diagnostics: &mut Vec<Diagnostic>) {
     }
 }
 
-fn effect(program: &LoweredProgram, function: FunctionId, node: IrNode) -> Option<SideEffect> {
+/// What a node does beyond reading, and changing its function's own locals.
+pub fn effect(program: &LoweredProgram, function: FunctionId, node: IrNode) -> Option<SideEffect> {
     let is_own = |place: &Place| match (place, walk::without_indices(place)) {
         (Place::Local(_), _) => true,
         (_, Place::Local(array)) => matches!(

@@ -1,10 +1,15 @@
 //! A guarded command tests its conditions once and then waits for a partner. So no other process
 //! may change what they read, or it would go on waiting by conditions that are out of date.
+//!
+//! This refuses the cases that the text shows. The machine finds the others, by testing the
+//! conditions again, and for that they must do nothing but read.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::{SideEffect, claims, effect_of_callee, pointing_at};
+use crate::analysis::guard_conditions::{may_read_shared, tested_in};
 use crate::analysis::ir::{
-    BranchBody, Expr, ExprKind, GlobalId, Operation, Place, Quantifier, Stmt, StmtKind, Type,
+    BranchBody, Expr, ExprKind, FunctionId, GlobalId, Operation, Place, Quantifier, Stmt, StmtKind, Type,
 };
 use crate::analysis::lowered::LoweredProgram;
 use crate::analysis::{build, walk};
@@ -23,10 +28,11 @@ struct Uses {
 
 pub fn check(program: &LoweredProgram, diagnostics: &mut Vec<Diagnostic>) {
     let mut has_guards = false;
-    program.walk(&mut |_, node| has_guards |= !conditions(node).is_empty());
+    program.walk(&mut |_, node| has_guards |= conditions(node).next().is_some());
     if !has_guards {
         return;
     }
+    refuse_side_effects(program, diagnostics);
     let (processes, mut reported) = (processes(program), FxHashSet::default());
     for (at, own) in processes.iter().enumerate() {
         for &(global, span) in &own.tested {
@@ -55,16 +61,56 @@ fn shared_condition(name: &str, test: Span, change: Span) -> Diagnostic {
         ))
 }
 
-/// The tests that come before a choice that may wait.
-fn conditions(node: IrNode<'_>) -> &[Expr] {
-    if let IrNode::Expr(expr) = node
-        && let ExprKind::Sequence(parts) = &expr.kind
-        && let [tests @ .., last] = &parts[..]
-        && let ExprKind::Operation(Operation::Select(_), _) = last.kind
-    {
-        return tests;
-    }
-    &[]
+fn refuse_side_effects(program: &LoweredProgram, diagnostics: &mut Vec<Diagnostic>) {
+    let effect = |function, node: IrNode| match node.operation() {
+        Some((Operation::GetPid, _)) => None,
+        _ => claims::effect(program, function, node),
+    };
+    let effects = program.find_through_calls(effect, |_, _| true);
+    let mut reported = FxHashSet::default();
+    program.walk(&mut |function, node| {
+        for condition in conditions(node) {
+            let found = IrNode::Expr(condition).find(&mut |part| {
+                let side_effect = (changed_local(program, function, part))
+                    .or_else(|| effect(function, part))
+                    .or_else(|| effect_of_callee(&effects, part));
+                Some((part.span(), side_effect?))
+            });
+            if let Some((span, side_effect)) = found
+                && may_read_shared(program.unit, function, condition)
+                && reported.insert(span)
+            {
+                diagnostics.push(acting_condition(span, side_effect));
+            }
+        }
+    });
+}
+
+fn changed_local(program: &LoweredProgram, function: FunctionId, node: IrNode) -> Option<SideEffect> {
+    let IrNode::Expr(Expr { kind: ExprKind::Assign(place, ..), span }) = node else {
+        return None;
+    };
+    let locals = &program.function(function).locals;
+    matches!(walk::without_indices(place), Place::Local(it) if !locals[it.0].hidden)
+        .then_some(SideEffect { span: *span, what: "changes a variable" })
+}
+
+fn acting_condition(span: Span, side_effect: SideEffect) -> Diagnostic {
+    let message = "a condition that may read shared data can do nothing else";
+    pointing_at(Diagnostic::new(&GUARDED_COMMAND, span, message), side_effect).help(
+        "A command that communicates waits by its conditions, so they must stay as they are, and \
+         that can be checked only of a condition that just reads.\n\
+         To go by the value at the start, put it in a local first.",
+    )
+}
+
+/// The conditions of a choice that may wait.
+fn conditions(node: IrNode<'_>) -> impl Iterator<Item = &Expr> {
+    let sequence = match node {
+        IrNode::Expr(Expr { kind: ExprKind::Sequence(parts), .. }) => &parts[..],
+        _ => &[],
+    };
+    tested_in(sequence).map(|(_, condition)| condition)
 }
 
 fn processes(program: &LoweredProgram) -> Vec<Uses> {
@@ -110,7 +156,7 @@ fn uses(program: &LoweredProgram, body: &[Stmt], is_family: bool) -> Uses {
                 .or_else(|| object_acted_on(program, node));
             uses.changed
                 .extend(changed.and_then(global_of).map(|it| (it, node.span())));
-            let tests = conditions(node).iter().map(IrNode::Expr).collect();
+            let tests = conditions(node).map(IrNode::Expr).collect();
             through_calls(program, tests, &mut |part| {
                 uses.tested
                     .extend(part.place().and_then(global_of).map(|it| (it, part.span())));

@@ -1,6 +1,8 @@
 //! The one step function: an actor's step on stored state, with the local work of all that it wakes
 //! or starts.
 
+mod retest;
+
 use std::collections::VecDeque;
 use std::sync::Arc;
 
@@ -77,7 +79,12 @@ pub fn step(
         Actor::Crash(pid) => world.crash(pid),
         Actor::Spurious(pid) => world.run(pid, |interpreter| interpreter.wake_spuriously()),
     };
-    world.settle_all(outcome)
+    match world.settle_all(outcome) {
+        Outcome::Moved if !runtime.code.retested_selects.is_empty() => {
+            retest::retest_guards(runtime, store, actor.pid(), effects)
+        }
+        outcome => outcome,
+    }
 }
 
 /// Takes up to `most` steps of a process that is sure to be able, and gives their number. It stops
