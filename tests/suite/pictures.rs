@@ -53,6 +53,14 @@ fn states_within_one_line_are_told_apart() {
 }
 
 #[test]
+fn a_rendezvous_names_both_processes_and_an_open_offer_shows() {
+    let dot = concvm("graph --format dot cases/csp/neither-has-to-wait.conc").stdout;
+    let distinct = std::collections::BTreeSet::from_iter(states(&dot));
+    assert_eq!(states(&dot).len(), distinct.len(), "{dot}");
+    assert!(dot.contains(" meets "), "{dot}");
+}
+
+#[test]
 fn bad_states_and_a_starving_loop_stand_out_in_words() {
     let draw = |name| {
         concvm(&format!(

@@ -22,8 +22,8 @@ pub struct Spot {
     pub calls: Vec<u32>,
     /// What it has read or worked out, and no variable holds.
     in_hand: Vec<String>,
-    pub is_blocked: bool,
-    has_crashed: bool,
+    /// The sign of what holds it there, if anything.
+    sign: &'static str,
 }
 
 impl Spot {
@@ -54,11 +54,19 @@ impl Spot {
         let values = values
             .filter(|value| !matches!(value, Value::Ref(_)))
             .map(|it| scene.value(it, Scalar::Any));
+        let is_blocked = matches!(process.status, Status::Blocked(_));
+        let offers = scene.state.ports.get(pid.index()).map(|port| &port.offers);
+        let sign = match offers {
+            _ if is_blocked || scene.state.joined_by(pid).is_some() => "*",
+            _ if process.status == Status::Crashed => "†",
+            Some(offers) if !offers.open.is_empty() => "?",
+            Some(offers) if !offers.taken.is_empty() => "!",
+            _ => "",
+        };
         Spot {
             calls: process.frames().map(|frame| frame.pc).collect(),
             in_hand: values.collect(),
-            is_blocked: matches!(process.status, Status::Blocked(_)),
-            has_crashed: process.status == Status::Crashed,
+            sign,
         }
     }
 }
@@ -204,13 +212,7 @@ impl Captions {
         if !in_hand.is_empty() {
             text += &format!("‹{}›", in_hand.join(" "));
         }
-        text + if spot.is_blocked {
-            "*"
-        } else if spot.has_crashed {
-            "†"
-        } else {
-            ""
-        }
+        text + spot.sign
     }
 }
 
@@ -225,7 +227,12 @@ pub fn legend(places: &str) -> impl Iterator<Item = &'static str> {
             '‹',
             "‹…› is a value that a process has in hand, and has not stored yet.",
         ),
-        ('*', "* marks a process that is blocked in a queue."),
+        ('*', "* marks a process that is blocked."),
+        (
+            '?',
+            "? marks a process that offers to communicate, but can also take another guard.",
+        ),
+        ('!', "! marks a process whose offer has been taken."),
         ('†', "† marks a process that has crashed."),
     ];
     signs

@@ -5,7 +5,7 @@ use crate::report::story::failure_words;
 use crate::report::trace::{Moment, StepRow, Walk};
 use crate::report::words;
 use crate::verdict::has_terminated;
-use crate::vm::{Actor, Move, Pid, Status};
+use crate::vm::{Actor, Event, Move, Pid, Status};
 
 /// What is remarkable about a state.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -72,6 +72,8 @@ pub struct StepLabel {
     pub process: String,
     /// "p", "p drains" or "p crashes".
     pub mover: String,
+    /// The mover, or "p meets q" for a rendezvous.
+    pub arrow: String,
     /// "p3: n ← 1", or nothing for a drain or a crash.
     pub statement: String,
     /// "reads n = 0; blocks".
@@ -92,11 +94,17 @@ impl StepLabel {
 
             Actor::Spurious(_) => format!("{process} wakes"),
         };
+        let partner = walk.events().iter().find_map(|(_, event)| match event {
+            Event::Met { partner, .. } => Some(walk.names.process(*partner)),
+            _ => None,
+        });
+        let arrow = partner.map_or(mover.clone(), |it| format!("{mover} meets {it}"));
         let statement = step.place.map(|place| place.tagged()).unwrap_or_default();
         let remarks = Vec::from_iter(step.remarks.into_iter().chain(step.failure)).join("; ");
         Some(StepLabel {
             process,
             mover,
+            arrow,
             statement,
             remarks,
         })

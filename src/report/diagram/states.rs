@@ -31,7 +31,7 @@ impl Figure {
                             .entry((from, to))
                             .or_default()
                             .0
-                            .insert(&exit.step_label.mover),
+                            .insert(&exit.step_label.arrow),
                     ),
                     None => node.is_cut = true,
                 }
