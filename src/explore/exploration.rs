@@ -95,8 +95,8 @@ pub enum Reduction {
     LocalSteps,
     /// An up on a semaphore is taken at once.
     EarlyUps,
-    /// A send, a receive or another step that no other process competes for is taken at once.
-    Messages,
+    /// A step that no other process competes for, such as a sole sender's send, is taken at once.
+    UncontestedSteps,
     /// The processes of each of these groups, by name, are interchangeable.
     Symmetry(Vec<Vec<String>>),
     /// These variables decide nothing, and are left out. That is exact but for overflow.

@@ -145,7 +145,7 @@ fn took_left_movers(result: &SearchPass) -> bool {
     result.exploration.reductions.iter().any(|it| {
         matches!(
             it,
-            Reduction::LocalSteps | Reduction::EarlyUps | Reduction::Messages
+            Reduction::LocalSteps | Reduction::EarlyUps | Reduction::UncontestedSteps
         )
     })
 }

@@ -1,7 +1,7 @@
 //! Which reductions keep the properties that were asked for, and whether those need the whole
 //! graph.
 
-use super::steps::{Assumptions, LeftMovers, MAX_PROCESSES, passes_messages};
+use super::steps::{Assumptions, LeftMovers, MAX_PROCESSES, has_uncontested_steps};
 use crate::settings::{Cpus, Fairness};
 use crate::verdict::{Property, PropertySet};
 use crate::vm::{Locals, Machine, Outcome, Pid, Runtime};
@@ -56,10 +56,10 @@ impl SearchPlan {
                 && runtime.code.claims.is_empty(),
             rests: may_reorder && !builds_graph,
             ups: may_reorder && !builds_graph && !features.exits,
-            messages: may_reorder
+            uncontested: may_reorder
                 && !properties.contains(Property::BoundedWaiting)
                 && !(builds_graph && settings.fairness == Fairness::None)
-                && passes_messages(&runtime.code),
+                && has_uncontested_steps(&runtime.code),
         };
         let anonymous =
             !features.process_numbers && !features.nested_branches && !has_one_processor;

@@ -105,7 +105,7 @@ pub fn run_pass(task: Task<'_>) -> Option<SearchPass> {
         ups.then_some(Reduction::EarlyUps),
         sharing
             .is_some_and(Sharing::took_movers)
-            .then_some(Reduction::Messages),
+            .then_some(Reduction::UncontestedSteps),
         symmetry,
     ];
     result.exploration.reductions = reductions.into_iter().flatten().collect();

@@ -200,7 +200,9 @@ pub(super) fn reduction_words(reduction: &Reduction) -> String {
     match reduction {
         Reduction::LocalSteps => "steps that touch nothing shared are taken at once".to_owned(),
         Reduction::EarlyUps => "an up on a semaphore is taken at once".to_owned(),
-        Reduction::Messages => "messages that nobody competes for are passed at once".to_owned(),
+        Reduction::UncontestedSteps => {
+            "steps that no other process competes for are taken at once".to_owned()
+        }
         Reduction::UnusedValues(names) => bounds::unused_values(names),
         Reduction::Differences(names) => bounds::differences(names),
         Reduction::Symmetry(groups) => Vec::from_iter(

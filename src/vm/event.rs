@@ -51,6 +51,8 @@ pub enum Event {
         condition: ObjectId,
         lost: bool,
     },
+    /// Its signal moved waiters to the back of the monitor's entry queue.
+    Requeued,
     Wakeup {
         target: Pid,
         lost: bool,

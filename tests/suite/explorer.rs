@@ -56,6 +56,42 @@ fn interchangeable_processes_are_counted_once_and_still_named_in_scenarios() {
 }
 
 #[test]
+fn a_pipeline_of_channels_is_one_edge() {
+    let text = "chan link[5](int);
+        process Source { for (int n = 0; n < 3; n++) send link[0](n); }
+        process Stage[i: 0..3] { int v; for (int n = 0; n < 3; n++) { receive link[i](v); send link[i + 1](v + 1); } }
+        process Sink { int v; for (int n = 0; n < 3; n++) { receive link[4](v); assert(v == n + 4); } }";
+    let found = explored(text, &[], true);
+    assert_eq!(found.verdict(Property::Termination), Some(Verdict::Holds));
+    assert_eq!(
+        (found.states, &found.reductions[..]),
+        (1, &[Reduction::UncontestedSteps][..])
+    );
+}
+
+#[test]
+fn tokens_that_circle_for_ever_stay_in_step() {
+    let text = "const N = 8; chan link[N](int);
+        process Node[i: 0..N-1] {
+            if (i % 2 == 0) send link[i](i);
+            while (true) { int token; receive link[i](token); send link[(i + 1) % N](token); }
+        }";
+    let found = explored(text, &[Property::DeadlockFreedom], true);
+    assert_eq!(
+        found.verdict(Property::DeadlockFreedom),
+        Some(Verdict::Holds)
+    );
+    assert!(found.states <= 16, "{}", found.states);
+}
+
+#[test]
+fn no_entry_queue_forms_at_a_monitor_that_touches_nothing_else() {
+    let text = "monitor Turns { int last; void take(int id) { last = id; } }
+        process P[i: 0..5] { while (true) Turns.take(i); }";
+    assert_eq!(explored(text, &[Property::DeadlockFreedom], true).states, 6);
+}
+
+#[test]
 fn processes_that_know_their_numbers_are_not_interchangeable() {
     let text = "int last; process W[3] { last = getpid(); } assert(last != 2);";
     let found = explored(text, &[Property::Assertions], true);

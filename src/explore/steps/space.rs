@@ -63,7 +63,7 @@ pub struct StateSpace<'r> {
     pub(super) memo: SharedMemo,
     pub observer: Observer<'r>,
     pub view: StateView<'r>,
-    /// None unless the steps of a program that passes messages are taken as left movers.
+    /// None unless uncontested steps are taken as left movers.
     pub sharing: Option<Sharing>,
     pub labels: Mutex<IndexSet<EdgeLabel, FxBuildHasher>>,
     /// The codec's epoch, for reading without its lock.

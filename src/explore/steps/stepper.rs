@@ -223,7 +223,7 @@ impl Stepper<'_> {
             return Ok(());
         };
         let sharing = self.0.sharing.as_ref();
-        let is_alone = sharing.is_some_and(|it| it.is_alone(actor.pid(), process));
+        let before = sharing.map(|it| it.before(actor.pid(), process));
         if let (Actor::Process(_), []) = (actor, &answer.ways[..]) {
             answer.standing = Standing::of(code, process);
             answer.inside.extend(process.inside(code));
@@ -231,8 +231,8 @@ impl Stepper<'_> {
         answer.held_off = is_held_off(code, store, actor);
         store.coverage.take_if(|_| answer.held_off);
         let outcome = step(runtime, store, actor, picks, effects);
-        if let Some(sharing) = sharing {
-            sharing.note(store, (actor.pid(), is_alone), effects, &outcome);
+        if let Some((sharing, before)) = sharing.zip(before) {
+            sharing.note(store, (actor.pid(), before), effects, &outcome);
         }
         way.flags.set(Flags::YES, outcome != Outcome::Unable);
         if answer.held_off || outcome == Outcome::Unable {

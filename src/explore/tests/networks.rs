@@ -1,4 +1,4 @@
-//! Random programs whose processes pass messages.
+//! Random programs whose processes pass messages, or meet in monitors.
 //!
 //! Statements that are drawn one by one would nearly always deadlock at once. So a program is a few
 //! rounds of conversation, each with a part for every process, and other statements in between.
@@ -78,6 +78,65 @@ const CONVERSATIONS: &[(&str, &str)] = &[
     ),
 ];
 
+/// The same through monitors. Each signal ends its call, as `signal return` wants.
+const MEETINGS: &[(&str, &str)] = &[
+    ("for j in 1..N-1 { Desk.put(j); }", "k = Desk.take();"),
+    ("for j in 1..N-1 { x = Desk.take(); }", "Desk.put(x);"),
+    (
+        "Desk.put(K); k = Desk.take();",
+        "Desk.put(I); own[I] = Desk.take();",
+    ),
+    (
+        "Desk.acquire(I); critical section; Desk.release();",
+        "Desk.acquire(I); critical section; Desk.release();",
+    ),
+    (
+        "Desk.acquire(x); y = K; Desk.release();",
+        "Desk.acquire(I); assert(y != 1); Desk.release();",
+    ),
+    ("k = Desk.waiters(); Desk.release();", "Desk.acquire(I);"),
+    ("Desk.visit(); x = 0;", "Desk.visit();"),
+    ("y = Desk.waiters(); Hall.ring();", "Hall.listen();"),
+    ("y = empty(bell) ? 0 : 1; Hall.ring();", "Hall.listen();"),
+    ("Desk.ring();", "Hall.listen();"),
+    ("Hall.forward(K); Hall.ring();", "k = Desk.take();"),
+    ("Hall.push(K); k = pile.size();", "k = Hall.pop();"),
+    ("Hall.push(K); Hall.push(x);", "own[I] = Hall.pop();"),
+    ("Hall.split(x++); x = 0;", "Hall.split(x);"),
+];
+
+const MONITORS: &str = "
+condition bell;
+Queue pile;
+monitor Desk {
+    Queue items;
+    int last = 0;
+    bool busy = false;
+    condition changed, free;
+    void put(int item) { if (items.size() > 0) wait(changed); items.add(item); signal(changed); }
+    int take() {
+        while (items.isEmpty()) wait(changed);
+        last = items.remove();
+        notify_all(changed);
+        return last;
+    }
+    void acquire(int id) { if (busy) wait(free); assert(!busy || id != 1); busy = true; last = id; }
+    void release() { busy = false; signal(free); }
+    int waiters() { return empty(free) ? 0 : 1; }
+    void visit() { x = 1; critical section; last = y; }
+    void ring() { signal(bell); }
+}
+monitor Hall {
+    int heard = 0;
+    void listen() { wait(bell); heard = 1 - heard; }
+    void ring() { signal(bell); }
+    void forward(int item) { Desk.put(item); }
+    void push(int item) { if (pile.size() < 2) pile.add(item); }
+    int pop() { return pile.isEmpty() ? 0 : pile.remove(); }
+    void split(int by) { cobegin own[0] = 1 / (by - 1) + 1; coend }
+}
+";
+
 const ASIDES: &[&str] = &[
     "x = K;",
     "y = x;",
@@ -129,11 +188,27 @@ impl Writer {
     pub(super) fn network(&mut self) -> (String, String) {
         let count = 2 + self.below(2);
         self.statements = (0..1 + self.below(4)).map(|_| self.pick(ASIDES)).collect();
-        let bodies = self.parts(count);
+        let rounds = self
+            .pick(&[
+                CONVERSATIONS,
+                CONVERSATIONS,
+                MEETINGS,
+                MEETINGS,
+                &[CONVERSATIONS, MEETINGS].concat(),
+            ])
+            .to_vec();
+        let bodies = self.parts(count, &rounds);
         let mut declarations = format!(
             "{DECLARATIONS}const int N = {count};\nchan box[N](int);\nchan pool(int);\n\
              int own[N], fixed;\n"
         );
+        if bodies
+            .iter()
+            .chain(&self.functions)
+            .any(|it| it.contains("Desk.") || it.contains("Hall."))
+        {
+            declarations += MONITORS;
+        }
         if self.chance(20) {
             let claims = self.pick(&[CLAIMS, CHANNEL_CLAIMS]);
             declarations += &format!("{}\n", self.pick(claims));
@@ -146,10 +221,10 @@ impl Writer {
     }
 
     /// A body for each process.
-    fn parts(&mut self, count: usize) -> Vec<String> {
+    fn parts(&mut self, count: usize, rounds: &[(&str, &str)]) -> Vec<String> {
         let mut bodies = vec![String::new(); count];
         for _ in 0..1 + self.below(2) {
-            let (first, others) = self.pick(CONVERSATIONS);
+            let (first, others) = self.pick(rounds);
             for (index, body) in bodies.iter_mut().enumerate() {
                 if self.chance(30) {
                     *body += &self.statements(1, 1);

@@ -310,6 +310,7 @@ pub const RENDEZVOUS: &[&str] = &[
     "if ANYONE?tell(k) -> x = k; [] PEER!tell(K) -> skip; [] k < 2 -> y = K; fi",
     "do k < 2; PEER!tell(k) -> k++; [] k == 0; PEER?tell(y) -> k = 2; od",
     "k = choose(0, 2);",
+    "{ bool *seen = &flag[I]; if !*seen; PEER?tell(k) -> skip; [] PEER!tell(K) -> flag[1 - I] = true; fi }",
 ];
 
 /// Ways to guard a critical section, right and wrong.

@@ -11,7 +11,7 @@ pub(super) struct Writer {
     /// Whether the statements that are drawn for it are in fact moved into functions, and those
     /// functions.
     moves_statements: bool,
-    functions: Vec<String>,
+    pub functions: Vec<String>,
     written: usize,
 }
 

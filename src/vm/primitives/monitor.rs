@@ -45,17 +45,20 @@ impl<W: World> Interpreter<'_, W> {
         object: ObjectId,
         act: impl FnOnce(&mut Condition, &mut dyn Chooser) -> R,
     ) -> Result<(R, ObjectId), Fault> {
-        let hold = self.innermost_monitor().ok_or_else(|| {
-            Fault::misuse("a condition is used outside a monitor, and with no lock")
-        })?;
-        self.with_condition(object, |condition, chooser| {
+        let hold = self.innermost_monitor();
+        let result = self.with_condition(object, |condition, chooser| {
+            let hold = hold.ok_or_else(|| {
+                Fault::misuse("a condition is used outside a monitor, and with no lock")
+            })?;
             if !condition.waiting.is_empty() && condition.lock != Some(hold.lock) {
                 return Err(Fault::misuse("one condition is used in two monitors"));
             }
             let result = act(condition, chooser);
             condition.lock = (!condition.waiting.is_empty()).then_some(hold.lock);
             Ok((result, hold.lock))
-        })
+        });
+        // Whether it fails can depend on who waits.
+        result.inspect_err(|_| self.note(Event::Used(object)))
     }
 
     /// Whether the process got in.
@@ -180,6 +183,7 @@ impl<W: World> Interpreter<'_, W> {
     pub(super) fn requeue(&mut self, condition: ObjectId, audience: Audience) -> Flow<()> {
         let (woken, lock) = self.take_waiters(condition, audience)?;
         if !woken.is_empty() {
+            self.note(Event::Requeued);
             self.with_lock(lock, |lock| lock.entry.extend(woken))?;
         }
         Ok(())

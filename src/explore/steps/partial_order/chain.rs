@@ -2,8 +2,8 @@
 
 use std::collections::VecDeque;
 
-use super::messages::MessageRules;
-use super::sharing::{Sharing, ends_join};
+use super::sharing::{Before, Sharing, ends_join};
+use super::uncontested::UncontestedRules;
 use super::{MoverRules, MoversTaken, set_going};
 use crate::explore::steps::recorder::Recorder;
 use crate::explore::steps::{EdgeLabel, MAX_PROCESSES, StateSpace, bit};
@@ -100,7 +100,7 @@ impl<'a, 'c, 'p> Chain<'a, 'c, 'p> {
             self.resume_others(sharing, actor, first, going);
         }
         while let Some(pid) = going.pop_front() {
-            while let Some((standing, was_alone)) = self.try_step(pid) {
+            while let Some((standing, before)) = self.try_step(pid) {
                 let effects = &*self.effects;
                 if let delay @ (Delay::BeforeMark | Delay::Elsewhere) = standing.delay(true) {
                     label.change_phase(pid, |change| change.then_delayed(delay));
@@ -123,8 +123,8 @@ impl<'a, 'c, 'p> Chain<'a, 'c, 'p> {
                     _ => taken.local_steps = true,
                 }
                 if let Some(sharing) = sharing {
-                    sharing.note(self.store, (pid, was_alone), effects, &Outcome::Moved);
-                    if was_alone {
+                    sharing.note(self.store, (pid, before), effects, &Outcome::Moved);
+                    if before.is_alone {
                         self.space.observer.note_starts(self.store, effects);
                     }
                     // No stored state may show the parent in its join, where it is not stalled.
@@ -160,8 +160,8 @@ impl<'a, 'c, 'p> Chain<'a, 'c, 'p> {
             return;
         }
         let is_daemon = (self.store.process(actor).as_ref()).is_some_and(|it| it.role.daemon);
-        let messages = Some(MessageRules::new(sharing, false, is_daemon));
-        let rules = MoverRules::new(self.space.plan.left_movers, messages, is_daemon);
+        let uncontested = Some(UncontestedRules::new(sharing, Before::default(), is_daemon));
+        let rules = MoverRules::new(self.space.plan.left_movers, uncontested, is_daemon);
         if first.events.iter().all(|(_, event)| rules.allows(event)) {
             spend(&mut self.spent, actor, first, true);
             // An order by number would tell interchangeable processes apart.
@@ -170,9 +170,8 @@ impl<'a, 'c, 'p> Chain<'a, 'c, 'p> {
         }
     }
 
-    /// Takes a process's next step if it qualifies. Gives its standing before, and whether it was
-    /// alone.
-    fn try_step(&mut self, pid: Pid) -> Option<(Standing, bool)> {
+    /// Takes a process's next step if it qualifies. Gives where it stood before.
+    fn try_step(&mut self, pid: Pid) -> Option<(Standing, Before)> {
         let (runtime, Spent { steps, laps }) = (self.space.runtime, self.spent[pid.index()]);
         if usize::from(steps) >= MAX_LEFT_MOVERS || laps > 1 {
             return None;
@@ -180,9 +179,11 @@ impl<'a, 'c, 'p> Chain<'a, 'c, 'p> {
         let process = (self.store.process(pid).as_deref())
             .filter(|it| it.status == Status::Running && it.atomic_depth == 0)?;
         let (sharing, is_daemon) = (self.space.sharing.as_ref(), process.role.daemon);
-        let is_alone = sharing.is_some_and(|it| it.is_alone(pid, process));
-        let messages = sharing.map(|it| MessageRules::new(it, is_alone, is_daemon));
-        let rules = MoverRules::new(self.space.plan.left_movers, messages, is_daemon);
+        let before = sharing
+            .map(|it| it.before(pid, process))
+            .unwrap_or_default();
+        let uncontested = sharing.map(|it| UncontestedRules::new(it, before, is_daemon));
+        let rules = MoverRules::new(self.space.plan.left_movers, uncontested, is_daemon);
         let standing = rules
             .is_worth_trying(&runtime.code, process)
             .then(|| Standing::of(&runtime.code, process))?;
@@ -193,17 +194,17 @@ impl<'a, 'c, 'p> Chain<'a, 'c, 'p> {
         let outcome = step(runtime, self.store, actor, &mut probe, self.effects);
         let qualifies = self.qualifies(rules, pid, &outcome);
         if qualifies && probe.ways == 1 {
-            return Some((standing, is_alone));
+            return Some((standing, before));
         }
         // Where nobody else could move, a fork would spare no interleaving.
-        let may_fork = !is_alone && self.picks.chooser.is_some();
+        let may_fork = !before.is_alone && self.picks.chooser.is_some();
         if qualifies && may_fork && self.picks.ways.saturating_mul(probe.ways) <= MAX_FORKS {
             self.store.roll_back();
             self.store.checkpoint();
             self.effects.clear();
             let outcome = step(runtime, self.store, actor, self.picks, self.effects);
             if self.qualifies(rules, pid, &outcome) {
-                return Some((standing, is_alone));
+                return Some((standing, before));
             }
             self.picks.take();
         }

@@ -16,24 +16,26 @@
 //! bounded number of left movers, and every enabled step is then tried from the state that it
 //! reaches.
 //!
-//! [`messages`] adds the movers of programs that pass messages, with their own argument.
+//! [`uncontested`] adds the movers of programs with messages or monitors, with their own argument.
 
 mod chain;
 mod ledger;
 mod messages;
+mod monitors;
 mod sharing;
 mod solitude;
+mod uncontested;
 
 use std::collections::VecDeque;
 
 pub use chain::{Chain, MoverBuffers, Picks};
-pub use messages::passes_messages;
 pub use sharing::{Assumptions, Sharing};
+pub use uncontested::has_uncontested_steps;
 
 use super::recorder::Recorder;
 use crate::bytecode::{Builtin, Code, Instruction};
 use crate::vm::{Actor, Effects, Event, Outcome, Pid, Process, Status, Store};
-use messages::MessageRules;
+use uncontested::UncontestedRules;
 
 /// Which steps count as left movers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -49,9 +51,9 @@ pub struct LeftMovers {
     pub rests: bool,
     /// Ups on semaphores. That changes which runs are fair.
     pub ups: bool,
-    /// Sends, receives and the other steps of [`messages`]. That changes when a process starts to
-    /// wait, and hides the runs in which one never moves.
-    pub messages: bool,
+    /// The steps of [`uncontested`]. That changes when a process starts to wait, and hides the runs
+    /// in which one never moves.
+    pub uncontested: bool,
 }
 
 /// Which kinds of left mover a search has in fact met.
@@ -93,34 +95,38 @@ impl LeftMovers {
 #[derive(Clone, Copy)]
 struct MoverRules<'a> {
     kinds: LeftMovers,
-    messages: Option<MessageRules<'a>>,
+    uncontested: Option<UncontestedRules<'a>>,
 }
 
 impl<'a> MoverRules<'a> {
-    fn new(mut kinds: LeftMovers, messages: Option<MessageRules<'a>>, is_daemon: bool) -> Self {
+    fn new(
+        mut kinds: LeftMovers,
+        uncontested: Option<UncontestedRules<'a>>,
+        is_daemon: bool,
+    ) -> Self {
         // A run has its outcome wherever its daemons then stand, so what they do to shared values
         // cannot be hurried.
         if is_daemon {
             (kinds.own_variables, kinds.ups) = (false, false);
         }
-        MoverRules { kinds, messages }
+        MoverRules { kinds, uncontested }
     }
 
     fn is_worth_trying(self, code: &Code, process: &Process) -> bool {
         self.kinds
             .is_worth_trying(code.instructions[process.pc as usize])
             || self
-                .messages
+                .uncontested
                 .is_some_and(|it| it.is_worth_trying(code, process))
     }
 
     #[inline]
     fn allows(self, event: &Event) -> bool {
-        self.kinds.allows(event) || self.messages.is_some_and(|it| it.allows(event))
+        self.kinds.allows(event) || self.uncontested.is_some_and(|it| it.allows(event))
     }
 
     fn allows_status(self, status: Status) -> bool {
-        status == Status::Running || self.messages.is_some_and(|it| it.allows_status(status))
+        status == Status::Running || self.uncontested.is_some_and(|it| it.allows_status(status))
     }
 
     /// Mostly a process's own state rules its step out, and what the step went on to read must not
@@ -132,9 +138,13 @@ impl<'a> MoverRules<'a> {
             |it: &&Event| matches!(it, Event::UsedOwn | Event::Up { .. }) || !self.kinds.allows(it);
         match (events.find(reaches_out), outcome) {
             (Some(event @ Event::UsedOwn), _) => self.allows(event),
+            (Some(Event::Mailed { .. } | Event::Signalled { .. } | Event::Used(_)) | None, _)
+                if self.uncontested.is_some() =>
+            {
+                true
+            }
             (Some(Event::Up { .. } | Event::Signalled { .. }), _) => self.kinds.ups,
-            (Some(Event::Mailed { .. }), _) | (None, _) if self.messages.is_some() => true,
-            (Some(event), _) => self.messages.is_some_and(|it| it.allows(event)),
+            (Some(event), _) => self.uncontested.is_some_and(|it| it.allows(event)),
             (None, Outcome::Failed(failure)) => {
                 let instruction = code.instructions[failure.pc as usize];
                 self.kinds.ups

@@ -1,4 +1,4 @@
-//! Checks the assumptions on which the movers of [`messages`](super::messages) rest.
+//! Checks the assumptions on which the movers of [`uncontested`](super::uncontested) rest.
 //!
 //! Each [`Resource`] is assumed not to be shared. Every step that the search runs is noted, whether
 //! it moves, fails or is unable to. If a resource turns out to be shared, the search starts again
@@ -22,14 +22,16 @@ use std::sync::atomic::Ordering::Relaxed;
 use parking_lot::Mutex;
 
 use super::ledger::{Ledger, Resource, User};
-use super::messages::has_builtin;
 use super::solitude::Solitude;
-use crate::bytecode::{Builtin, Home, Reference};
+use super::uncontested::has_builtin;
+use crate::bytecode::{Builtin, Home, ObjectId, Reference};
 use crate::explore::plan::SearchPlan;
 use crate::explore::steps::{Mask, bit};
 use crate::explore::thresholds::{SCOUTING_RUNS, SCOUTING_STEPS};
 use crate::schedule::RandomSource;
-use crate::vm::{Effects, Event, Machine, Outcome, Pid, Process, Runtime, State, Store};
+use crate::settings::{Atomicity, Wakeups};
+use crate::vm::primitives::Primitive;
+use crate::vm::{Effects, Event, Machine, Object, Outcome, Pid, Process, Runtime, State, Store};
 
 /// What the searches of one program have learned. Clones share it.
 #[derive(Clone, Debug, Default)]
@@ -49,15 +51,46 @@ impl Assumptions {
     }
 }
 
+/// Where a process stood before its step.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Before {
+    pub is_alone: bool,
+    /// The lock of the monitor that it was in, if that is pinned.
+    monitor: Option<ObjectId>,
+}
+
+/// What a pinned object is.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Kind {
+    Channel,
+    Condition,
+    Container,
+    Other,
+}
+
+impl Kind {
+    fn of(object: &Object) -> Kind {
+        match object {
+            Object::Primitive(Primitive::Channel(_)) => Kind::Channel,
+            Object::Primitive(Primitive::Condition(_)) => Kind::Condition,
+            Object::Primitive(Primitive::Container(_)) => Kind::Container,
+            _ => Kind::Other,
+        }
+    }
+}
+
 pub struct Sharing {
     assumptions: Assumptions,
     ledger: Ledger,
     solitude: Solitude,
+    kinds: Vec<Kind>,
     /// The processes that symmetry renumbers, so that a number does not tell them apart.
     pub(super) interchangeable: Mask,
     pub(super) has_claims: bool,
     pub(super) may_hasten: bool,
+    pub(super) has_spurious_wakeups: bool,
     has_daemons: bool,
+    statements_are_steps: bool,
     /// Every access to a global shows as an event.
     follows_globals: bool,
     hastened_a_failure: AtomicBool,
@@ -67,7 +100,7 @@ pub struct Sharing {
 impl Sharing {
     /// None if the plan takes no such movers. `first` is a first state.
     pub fn new(runtime: &Runtime, plan: &SearchPlan, first: &State) -> Option<Sharing> {
-        plan.left_movers.messages.then_some(())?;
+        plan.left_movers.uncontested.then_some(())?;
         let mut shared = plan.assumptions.shared.lock();
         let shared = shared.get_or_insert_with(|| {
             Sharing::knowing(runtime, plan, first, &BTreeSet::new()).scout(runtime)
@@ -85,16 +118,26 @@ impl Sharing {
         let code = &runtime.code;
         let is_quiet = |op| matches!(op, Builtin::ReadQuietly | Builtin::WriteQuietly);
         let members = plan.symmetry.iter().flatten();
+        let kinds = Vec::from_iter(first.heap[..first.pinned as usize].iter().map(Kind::of));
+        // Not every use of a semaphore or a barrier is noted.
+        let no_queues = (0..)
+            .zip(&kinds)
+            .filter(|it| !matches!(it.1, Kind::Condition | Kind::Container));
+        let no_queues = no_queues.map(|(object, _)| Resource::Queue(ObjectId(object)));
+        let known = shared.iter().copied().chain(no_queues);
         Sharing {
             assumptions: plan.assumptions.clone(),
-            ledger: Ledger::new(first.globals.len(), first.pinned as usize, shared),
+            ledger: Ledger::new(first.globals.len(), kinds.len(), known),
             solitude: Solitude::of(code),
+            kinds,
             interchangeable: members.fold(0, |all, &pid| all | bit(pid)),
             has_claims: !code.claims.is_empty(),
             may_hasten: plan.left_movers.own_variables
                 && !code.features.threads
                 && !shared.contains(&Resource::Timing)
                 && !shared.contains(&Resource::Outcome),
+            has_spurious_wakeups: code.settings.wakeups == Wakeups::Spurious,
+            statements_are_steps: code.settings.atomicity == Atomicity::Statement,
             has_daemons: code.branches.iter().any(|branch| branch.daemon),
             follows_globals: !code.features.threads && !has_builtin(&code.instructions, is_quiet),
             hastened_a_failure: AtomicBool::new(false),
@@ -115,9 +158,9 @@ impl Sharing {
                     break;
                 };
                 let process = machine.state.process(actor.pid());
-                let was_alone = process.is_some_and(|it| self.is_alone(actor.pid(), it));
+                let before = process.map(|it| self.before(actor.pid(), it));
                 outcome = machine.step(actor, &mut random, &mut effects);
-                let step = (actor.pid(), was_alone);
+                let step = (actor.pid(), before.unwrap_or_default());
                 self.note(&mut machine.state, step, &effects, &outcome);
                 work += 1 + effects.work;
             }
@@ -137,8 +180,23 @@ impl Sharing {
         is_revised
     }
 
-    pub fn is_alone(&self, pid: Pid, process: &Process) -> bool {
-        self.solitude.is_alone(pid, process)
+    #[inline]
+    pub fn before(&self, pid: Pid, process: &Process) -> Before {
+        let hold = process.monitors.last().filter(|it| !it.given_away);
+        Before {
+            is_alone: self.solitude.is_alone(pid, process),
+            monitor: hold
+                .map(|it| it.lock)
+                .filter(|it| (it.0 as usize) < self.kinds.len()),
+        }
+    }
+
+    fn kind(&self, object: ObjectId) -> Kind {
+        *self.kinds.get(object.0 as usize).unwrap_or(&Kind::Other)
+    }
+
+    pub(super) fn is_condition(&self, object: ObjectId) -> bool {
+        self.kind(object) == Kind::Condition
     }
 
     /// Whether a run may have stopped before it came to all that it could.
@@ -178,16 +236,19 @@ impl Sharing {
         }
     }
 
-    /// Notes a step that has been run: whose it is, and whether that process was alone before it.
+    /// Notes a step that has been run: whose it is, and where that process stood before it.
     pub fn note(
         &self,
         store: &mut impl Store,
-        (actor, was_alone): (Pid, bool),
+        (actor, before): (Pid, Before),
         effects: &Effects,
         outcome: &Outcome,
     ) {
-        if !was_alone {
-            self.note_uses(effects);
+        if !before.is_alone {
+            self.note_uses(effects, before);
+            if self.statements_are_steps && shows_entry(effects, outcome) {
+                self.ledger.note_shared(Resource::Entries);
+            }
         }
         for (pid, event) in &effects.events {
             // A message that was sent alone still competes with later ones in the mailbox.
@@ -206,12 +267,12 @@ impl Sharing {
             matches!(outcome, Outcome::Failed(it) if it.process.is_some_and(|it| it != actor));
         if woken_fails && self.assumptions.ends_at_failure && !self.has_daemons {
             self.hastened_a_failure.store(true, Relaxed);
-        } else if woken_fails || (!was_alone && self.shows_timing(actor, effects)) {
+        } else if woken_fails || (!before.is_alone && self.shows_timing(actor, effects)) {
             self.ledger.note_shared(Resource::Timing);
         }
     }
 
-    fn note_uses(&self, effects: &Effects) {
+    fn note_uses(&self, effects: &Effects, before: Before) {
         if effects.may_lack_accesses() {
             self.ledger.note_shared(Resource::Everything);
         }
@@ -228,9 +289,13 @@ impl Sharing {
                 Event::Received(it) if self.can_be_put_off(effects, index) => {
                     note(Resource::ReceivingEnd(it), true)
                 }
-                Event::Received(it) | Event::Used(it) => {
+                Event::Received(it) | Event::Used(it) if self.kind(it) == Kind::Channel => {
                     note(Resource::SendingEnd(it), true);
                     note(Resource::ReceivingEnd(it), true);
+                }
+                Event::Used(it) | Event::Waited(it) | Event::Signalled { condition: it, .. } => {
+                    let user = before.monitor.map_or(self.user(*pid), User::monitor);
+                    self.ledger.note(Resource::Queue(it), user, true);
                 }
                 _ => {}
             }
@@ -285,6 +350,13 @@ impl Sharing {
             }
         }
     }
+}
+
+/// Whether a step enters a monitor, and then fails or starts a process.
+fn shows_entry(effects: &Effects, outcome: &Outcome) -> bool {
+    let mut events = effects.events.iter().map(|(_, event)| event);
+    events.any(|it| matches!(it, Event::Entered(_) | Event::WokeSpuriously))
+        && (*outcome != Outcome::Moved || events.any(|it| matches!(it, Event::Started(..))))
 }
 
 /// Whether the event at this index wakes the first process because its last branch has ended.

@@ -28,9 +28,8 @@ impl Solitude {
         let mut has_company = vec![false; code.instructions.len()];
         while let Some(pc) = pending.pop() {
             let instruction = code.instructions[pc as usize];
-            if !std::mem::replace(&mut has_company[pc as usize], true)
-                && !(all_are_joined && instruction == Instruction::Reap)
-            {
+            let ends_company = all_are_joined && instruction == Instruction::Reap;
+            if !std::mem::replace(&mut has_company[pc as usize], true) && !ends_company {
                 pending.extend(instruction.successors(pc));
             }
         }
