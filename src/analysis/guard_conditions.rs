@@ -30,7 +30,10 @@ pub fn tested_in(sequence: &[Expr]) -> impl Iterator<Item = (&Place, &Expr)> {
 /// Whether a condition of this function, or what it calls, reads anything that is not surely its
 /// process's own.
 pub fn may_read_shared(unit: &Unit, function: FunctionId, condition: &Expr) -> bool {
-    let (mut pending, mut called) = (vec![(function, IrNode::Expr(condition))], FxHashSet::default());
+    let (mut pending, mut called) = (
+        vec![(function, IrNode::Expr(condition))],
+        FxHashSet::default(),
+    );
     while let Some((function, node)) = pending.pop() {
         if reads_shared(&unit.functions[function.0], node) {
             return true;
@@ -48,8 +51,10 @@ pub fn may_read_shared(unit: &Unit, function: FunctionId, condition: &Expr) -> b
 fn reads_shared(function: &Function, node: IrNode<'_>) -> bool {
     if let Some((operation, arguments)) = node.operation() {
         use Operation::*;
-        return !matches!(operation, Choose | Random | GetPid | Assert | Fault | ChooseGuard)
-            && !matches!(operation, Pad | ToInt | ToChar | ToHex | ParseInt)
+        return !matches!(
+            operation,
+            Choose | Random | GetPid | Assert | Fault | ChooseGuard
+        ) && !matches!(operation, Pad | ToInt | ToChar | ToHex | ParseInt)
             && !(arguments.first().and_then(local_read))
                 .is_some_and(|it| is_own_collection(function, it));
     }
@@ -57,7 +62,8 @@ fn reads_shared(function: &Function, node: IrNode<'_>) -> bool {
         None => false,
         Some((&Place::Local(local), 0)) => is_lent(function, local),
         Some((&Place::Local(local), indices)) => {
-            indices > dimensions(&function.locals[local.0].ty) || !is_own_collection(function, local)
+            indices > dimensions(&function.locals[local.0].ty)
+                || !is_own_collection(function, local)
         }
         Some(_) => true,
     }
@@ -79,14 +85,19 @@ fn dimensions(ty: &Type) -> usize {
 
 /// Whether a reference to a local is made, or a branch can use it.
 fn is_lent(function: &Function, local: LocalId) -> bool {
-    let is_it = |place: &Place| matches!(*walk::without_indices(place), Place::Local(it) if it == local);
-    let mentions = |body: &[Stmt]| walk::find(body, &mut |node| node.place().filter(|it| is_it(it))).is_some();
+    let is_it =
+        |place: &Place| matches!(*walk::without_indices(place), Place::Local(it) if it == local);
+    let mentions =
+        |body: &[Stmt]| walk::find(body, &mut |node| node.place().filter(|it| is_it(it))).is_some();
     let mut lends = |node: IrNode<'_>| match node {
         IrNode::Expr(expr) => matches!(&expr.kind, ExprKind::Address(place) if is_it(place)),
         IrNode::Stmt(stmt) => matches!(&stmt.kind, StmtKind::Cobegin(branches)
             if branches.iter().any(|it| matches!(&it.body, BranchBody::Inline(body) if mentions(body)))),
     };
-    function.body.iter().any(|it| IrNode::Stmt(it).any(&mut lends))
+    function
+        .body
+        .iter()
+        .any(|it| IrNode::Stmt(it).any(&mut lends))
 }
 
 /// Whether a local is an array of one dimension, or a new queue or stack, that is only ever used

@@ -1,6 +1,6 @@
 //! One run under a scheduler.
 
-use super::fuel::step_cost;
+use super::fuel::{step_cost, weight};
 use super::stall::{must_progress, shut_out};
 use super::trail::Trail;
 use super::{Ending, Fuel, Policy, RunEnd, RunOptions, Scheduler, Transcript, Turn, dead_end};
@@ -13,6 +13,10 @@ const FIRST_PROBE: u64 = 128;
 /// The fuel of such a search: a small part of what the run has cost, within these bounds. The upper
 /// one is about 64 MiB.
 const PROBE_FUEL: (u64, u64) = (400, 1_000_000);
+/// Such a search copies the state some dozens of times. Where that costs more than this, it waits
+/// until the run has taken so many steps for each unit.
+const HEAVY_STATE: u64 = 1_024;
+const STEPS_FOR_WEIGHT: u64 = 1_024;
 /// The clock is read once in this many steps.
 const CLOCK_STEPS: u64 = 16;
 /// The most steps that the only process that can move takes without the scheduler being asked.
@@ -197,6 +201,10 @@ impl<'a> ScheduledRun<'a> {
             return None;
         }
         self.next_probe = 2 * self.steps;
+        let weight = weight(&self.machine.state);
+        if weight > HEAVY_STATE && self.steps < STEPS_FOR_WEIGHT * weight {
+            return None;
+        }
         let (units, is_interrupted) = ((self.cost / 64).clamp(PROBE_FUEL.0, PROBE_FUEL.1), || {
             interruption().is_some()
         });

@@ -4,17 +4,26 @@ use super::{RunOptions, Scheduler};
 use crate::verdict::Scenario;
 use crate::vm::{Actor, ChoiceKind, Chooser, Move};
 
-/// Steps and choices together. Nobody reads a longer scenario, and this many take 16 MiB.
+/// Steps and choices together. Nobody reads a longer scenario, and this many take up to 16 MiB.
 const MAX_KEPT: usize = 1 << 20;
 const MAX_OUTPUT_BYTES: usize = 16 << 20;
+
+/// Steps in a row of one actor, of which only the last can have made choices.
+#[derive(Clone, Copy, Debug)]
+struct Stride {
+    actor: Actor,
+    steps: u32,
+    /// The number of choices made in the run by its end.
+    choices: u32,
+}
 
 #[derive(Debug, Default)]
 pub struct Trail {
     /// The choices of the start, and then of each step.
     choices: Vec<u64>,
     start_choices: usize,
-    /// Each with the number of choices made by its end.
-    steps: Vec<(Actor, usize)>,
+    strides: Vec<Stride>,
+    steps: usize,
     is_partial: bool,
 }
 
@@ -36,11 +45,13 @@ impl Trail {
     #[inline]
     pub fn end_steps(&mut self, actor: Actor, count: u64) {
         if self.has_room() {
-            self.steps.extend(std::iter::repeat_n(
-                (actor, self.choices_before()),
-                count as usize - 1,
-            ));
-            self.steps.push((actor, self.choices.len()));
+            let (steps, choices) = (count as u32, self.choices.len() as u32);
+            self.strides.push(Stride {
+                actor,
+                steps,
+                choices,
+            });
+            self.steps += count as usize;
         }
     }
 
@@ -50,12 +61,14 @@ impl Trail {
     }
 
     fn choices_before(&self) -> usize {
-        self.steps.last().map_or(self.start_choices, |step| step.1)
+        self.strides
+            .last()
+            .map_or(self.start_choices, |it| it.choices as usize)
     }
 
     #[inline]
     fn has_room(&mut self) -> bool {
-        self.is_partial |= self.steps.len() + self.choices.len() >= MAX_KEPT;
+        self.is_partial |= self.steps + self.choices.len() >= MAX_KEPT;
         !self.is_partial
     }
 
@@ -71,12 +84,16 @@ impl Trail {
     /// Up to this many of the first steps.
     pub fn beginning(&self, steps: usize) -> Scenario {
         let mut first = self.start_choices;
-        let moves = self.steps.iter().take(steps).map(|&(actor, end)| Move {
-            actor,
-            choices: self.choices[std::mem::replace(&mut first, end)..end].to_vec(),
+        let moves = self.strides.iter().flat_map(|stride| {
+            let (actor, end) = (stride.actor, stride.choices as usize);
+            let choices = self.choices[std::mem::replace(&mut first, end)..end].to_vec();
+            let plain = std::iter::repeat_n(Vec::new(), stride.steps as usize - 1);
+            plain
+                .chain([choices])
+                .map(move |choices| Move { actor, choices })
         });
         Scenario {
-            moves: moves.collect(),
+            moves: moves.take(steps).collect(),
             start: self.choices[..self.start_choices].to_vec(),
             loop_start: None,
         }

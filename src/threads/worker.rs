@@ -13,7 +13,7 @@ use super::world::{RealWorld, ThreadLocals, nap};
 use crate::bytecode::Value;
 use crate::schedule::{Ending, RandomSource, RunEnd, SPURIOUS_ODDS};
 use crate::settings::Wakeups;
-use crate::vm::{Failure, Fault, Interpreter, Pace, Pid, Process, Status, Stop, World};
+use crate::vm::{Failure, Fault, Interpreter, Pid, Process, Status, Stop, World};
 
 /// The interpreter keeps its calls in the heap, so thousands of threads need little.
 const STACK_BYTES: usize = 512 << 10;
@@ -143,7 +143,6 @@ fn work<'s, 'p>(
         spawn,
         world,
         process,
-        pace: Pace::default(),
         patience: Patience::default(),
         steps: 0,
         lately: Vec::new(),
@@ -159,7 +158,6 @@ struct ProcessThread<'a, 'p> {
     spawn: &'a dyn Fn(Vec<Arc<ThreadHandle>>) -> Result<(), Fault>,
     world: RealWorld<'a, 'p>,
     process: Process,
-    pace: Pace,
     patience: Patience,
     steps: u64,
     /// Its newest registers when it last looked whether it only spins.
@@ -218,16 +216,13 @@ impl<'a, 'p> ProcessThread<'a, 'p> {
             handle,
             world,
             process,
-            pace,
             ..
         } = self;
-        pace.reset();
         let stop = act(&mut Interpreter::new(
             shared.plan.runtime,
             world,
             process,
             handle.pid,
-            pace,
         ));
         world.make_writes();
         stop
@@ -375,16 +370,9 @@ impl<'a, 'p> ProcessThread<'a, 'p> {
         let runtime = self.shared.plan.runtime;
         for &(claim, function) in &self.shared.plan.guarded.invariants {
             let mut tester = Process::new(&runtime.code, function, &[], self.handle.role.clone());
-            self.pace.reset();
             self.world.begin_atomic();
-            let truth = Interpreter::new(
-                runtime,
-                &mut self.world,
-                &mut tester,
-                Pid::MAIN,
-                &mut self.pace,
-            )
-            .run_whole();
+            let truth =
+                Interpreter::new(runtime, &mut self.world, &mut tester, Pid::MAIN).run_whole();
             match truth {
                 Ok(truth) if truth.is_true() => {}
                 Ok(_) => self.shared.end_with(RunEnd::failed(Failure::of_invariant(

@@ -43,6 +43,8 @@ pub struct RealWorld<'a, 'p> {
     pub own: &'a mut ThreadLocals,
     /// Whether loads and stores are the processor's plain ones.
     is_plain: bool,
+    /// The program starts no process, so nobody can see the order of its accesses.
+    is_sequential: bool,
     /// Plain writes are made, in order, only just before whatever the process does next to shared
     /// data. A processor empties its store buffer sooner than an interpreter comes to the next
     /// read, and would never be seen to buffer.
@@ -78,6 +80,7 @@ impl<'a, 'p> RealWorld<'a, 'p> {
             memory,
             own,
             is_plain: shared.plan.runtime.code.settings.memory == settings::Memory::Tso,
+            is_sequential: shared.plan.runtime.code.branches.is_empty(),
             put_off: Vec::new(),
             guard: None,
             is_tentative: false,
@@ -221,6 +224,7 @@ impl World for RealWorld<'_, '_> {
         match self.memory.cell(at) {
             (cell, true) => self.store_guarded(cell, word),
             (cell, false) if self.is_plain => self.store_plain(cell, word),
+            (cell, false) if self.is_sequential => cell.store(word, Release),
             (cell, false) => cell.store(word, SeqCst),
         }
     }

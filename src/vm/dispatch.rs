@@ -6,9 +6,9 @@ use super::arithmetic::{self, convert};
 use super::interpreter::{Flow, Interpreter, Stop};
 use super::limits::{MAX_CALL_DEPTH, MAX_STACK_CELLS};
 use super::process::Frame;
-use super::superinstruction::{IntegerOperand, Plain, Superinstruction, branch};
+use super::superinstruction::{Call, IntegerOperand, Superinstruction, branch};
 use super::{Event, Fault, World};
-use crate::bytecode::{Args, BinaryOp, Code, Home, Instruction, Operand, Reference, Shape, Value};
+use crate::bytecode::{BinaryOp, Code, Home, Instruction, Operand, Reference, Shape, Value};
 
 impl<W: World> Interpreter<'_, W> {
     /// Runs the common instructions. It succeeds when the process stands at another.
@@ -26,6 +26,7 @@ impl<W: World> Interpreter<'_, W> {
         let superinstructions = &self.runtime.superinstructions[..];
         let mut pc = self.process.pc as usize;
         let mut registers = &mut stack[self.process.base as usize..];
+        let mut is_direct = self.has_direct_access();
         // These leave the loop, with the process standing at the instruction.
         macro_rules! or_decline {
             ($option:expr) => {
@@ -43,6 +44,49 @@ impl<W: World> Interpreter<'_, W> {
                 }
             };
         }
+        // The process stands at the `LoopTurn`, `count` instructions on.
+        macro_rules! turn {
+            ($turn:expr, $count:expr, $next:expr) => {{
+                pc += $count;
+                self.world.visit(pc);
+                or_stop!(self.turn(&$turn.info, pc as u32));
+                self.world.visit($turn.target as usize);
+                $next
+            }};
+        }
+        // The process stands at the access, which may begin a step.
+        macro_rules! read {
+            ($at:expr) => {
+                if is_direct {
+                    self.begin_next_step().map(|()| self.world.load($at))
+                } else {
+                    let value = self.read_plain($at);
+                    is_direct = self.has_direct_access();
+                    value
+                }
+            };
+        }
+        macro_rules! write {
+            ($at:expr, $value:expr) => {
+                if is_direct {
+                    self.begin_next_step()
+                        .map(|()| self.world.store($at, $value))
+                } else {
+                    let flow = self.write_plain($at, $value);
+                    is_direct = self.has_direct_access();
+                    flow
+                }
+            };
+        }
+        // The element's register is read by this access alone, so it is set only if the process
+        // stops in front of that.
+        macro_rules! or_stop_at {
+            ($element:expr, $at:expr, $flow:expr) => {{
+                pc += 1;
+                or_stop!($flow.inspect_err(|_| $element.keep($at, registers)))
+            }};
+        }
+        use BinaryOp::{Add, Divide, Multiply, Remainder, Subtract};
         let flow = loop {
             self.world.visit(pc);
             pc = match &superinstructions[pc] {
@@ -51,83 +95,81 @@ impl<W: World> Interpreter<'_, W> {
                 Superinstruction::Copy { to, from } => {
                     set_integer(registers, *to, or_decline!(from.integer(registers)), pc)
                 }
-                Superinstruction::Add(sum) => or_decline!(sum.take(BinaryOp::Add, registers)),
-                Superinstruction::AddNumber(sum) => or_decline!(sum.take(BinaryOp::Add, registers)),
-                Superinstruction::Subtract(sum) => {
-                    or_decline!(sum.take(BinaryOp::Subtract, registers))
-                }
-                Superinstruction::SubtractNumber(sum) => {
-                    or_decline!(sum.take(BinaryOp::Subtract, registers))
-                }
-                Superinstruction::Multiply(sum) => {
-                    or_decline!(sum.take(BinaryOp::Multiply, registers))
-                }
+                Superinstruction::Add(sum) => or_decline!(sum.take(Add, registers, pc)),
+                Superinstruction::AddNumber(sum) => or_decline!(sum.take(Add, registers, pc)),
+                Superinstruction::Subtract(sum) => or_decline!(sum.take(Subtract, registers, pc)),
+                Superinstruction::Multiply(sum) => or_decline!(sum.take(Multiply, registers, pc)),
                 Superinstruction::MultiplyNumber(sum) => {
-                    or_decline!(sum.take(BinaryOp::Multiply, registers))
+                    or_decline!(sum.take(Multiply, registers, pc))
                 }
-                Superinstruction::DivideNumber(sum) => {
-                    or_decline!(sum.take(BinaryOp::Divide, registers))
-                }
+                Superinstruction::DivideNumber(sum) => or_decline!(sum.take(Divide, registers, pc)),
                 Superinstruction::RemainderNumber(sum) => {
-                    or_decline!(sum.take(BinaryOp::Remainder, registers))
+                    or_decline!(sum.take(Remainder, registers, pc))
                 }
-                Superinstruction::Compare(test) => or_decline!(test.take(registers, pc)),
-                Superinstruction::CompareNumber(test) => or_decline!(test.take(registers, pc)),
+                Superinstruction::Count(sum, turn) => {
+                    let counter = or_decline!(sum.count(registers));
+                    turn!(turn, 2, turn.begin_next_with(counter, registers))
+                }
+                Superinstruction::CountByNumber(sum, turn) => {
+                    let counter = or_decline!(sum.count(registers));
+                    turn!(turn, 2, turn.begin_next_with(counter, registers))
+                }
+                Superinstruction::LoopTurn(turn) => turn!(turn, 0, turn.begin_next(registers)),
+                Superinstruction::Less(test) => or_decline!(test.take(i64::lt, registers, pc)),
+                Superinstruction::LessThanNumber(test) => {
+                    or_decline!(test.take(i64::lt, registers, pc))
+                }
+                Superinstruction::Equal(test) => or_decline!(test.take(i64::eq, registers, pc)),
+                Superinstruction::EqualToNumber(test) => {
+                    or_decline!(test.take(i64::eq, registers, pc))
+                }
                 Superinstruction::JumpIf(jump) => or_decline!(jump.take(registers, pc)),
                 Superinstruction::Element(element) => {
-                    let at = or_decline!(element.take(registers));
+                    element.keep(or_decline!(element.find(registers)), registers);
+                    pc + 1
+                }
+                Superinstruction::LoadElement { element, to } => {
+                    let at = or_decline!(element.find(registers));
+                    element.keep(at, registers);
                     pc += 1;
-                    // Reading the reference back from its register would take longer than the
-                    // access.
-                    match &superinstructions[pc] {
-                        Superinstruction::Load { to, from, plain } if element.gives(from) => {
-                            or_decline!(or_stop!(self.load_plain(
-                                at,
-                                plain,
-                                &mut registers[*to as usize]
-                            )));
-                            pc + 1
-                        }
-                        Superinstruction::Store {
-                            at: place,
-                            value,
-                            plain,
-                        } if element.gives(place) => {
-                            or_decline!(or_stop!(self.store_plain(
-                                at,
-                                plain,
-                                operand(self.code, registers, value)
-                            )));
-                            pc + 1
-                        }
-                        _ => pc,
-                    }
+                    registers[*to as usize].set(&or_stop!(read!(at)));
+                    pc + 1
+                }
+                Superinstruction::TestElement(element, jump) => {
+                    let at = or_decline!(element.find(registers));
+                    let value = or_stop_at!(element, at, read!(at));
+                    jump.take_on(value == Value::Bool(true), pc + 1)
+                }
+                Superinstruction::StoreElement { element, value } => {
+                    let at = or_decline!(element.find(registers));
+                    let &Value::Int(number) = operand(self.code, registers, value) else {
+                        break Ok(());
+                    };
+                    or_stop_at!(element, at, write!(at, Value::Int(number)));
+                    pc + 1
+                }
+                Superinstruction::SetElement { element, truth } => {
+                    let at = or_decline!(element.find(registers));
+                    or_stop_at!(element, at, write!(at, Value::Bool(*truth)));
+                    pc + 1
                 }
                 Superinstruction::Load { to, from, plain } => {
-                    let at = or_decline!(from.find(registers));
-                    or_decline!(or_stop!(self.load_plain(
-                        at,
-                        plain,
-                        &mut registers[*to as usize]
-                    )));
+                    let at = or_decline!(from.find(registers).filter(|&at| plain.holds(at)));
+                    registers[*to as usize].set(&or_stop!(read!(at)));
                     pc + 1
                 }
                 Superinstruction::Store { at, value, plain } => {
                     let at = or_decline!(at.find(registers));
-                    or_decline!(or_stop!(self.store_plain(
-                        at,
-                        plain,
-                        operand(self.code, registers, value)
-                    )));
+                    or_stop!(match *operand(self.code, registers, value) {
+                        Value::Int(it) if at.shape == plain.int => write!(at, Value::Int(it)),
+                        Value::Bool(it) if at.shape == plain.bool => write!(at, Value::Bool(it)),
+                        _ => break Ok(()),
+                    });
                     pc + 1
                 }
                 Superinstruction::Jump(target) => *target as usize,
-                Superinstruction::LoopTurn { info, target } => {
-                    or_stop!(self.turn(info, pc as u32));
-                    *target as usize
-                }
-                Superinstruction::Call { function, args } => {
-                    let start = or_stop!(self.call(stack, *function, *args, pc as u32));
+                Superinstruction::Call(call) => {
+                    let start = or_stop!(self.call(stack, call, pc as u32));
                     registers = &mut stack[self.process.base as usize..];
                     start
                 }
@@ -143,38 +185,21 @@ impl<W: World> Interpreter<'_, W> {
         flow
     }
 
-    /// Reads a top-level integer or truth value. None if the variable is of another type.
-    #[inline(always)]
-    fn load_plain(
-        &mut self,
-        at: Reference,
-        plain: &Plain,
-        register: &mut Value,
-    ) -> Flow<Option<()>> {
-        if at.shape != plain.int && at.shape != plain.bool {
-            return Ok(None);
-        }
+    /// Reads a top-level integer or truth value, under any settings.
+    #[inline(never)]
+    fn read_plain(&mut self, at: Reference) -> Flow<Value> {
         self.access()?;
-        register.set(&self.newest(at));
-        self.note_access(|| Event::Read(at, *register));
-        Ok(Some(()))
+        let value = self.newest(at);
+        self.note_access(|| Event::Read(at, value));
+        Ok(value)
     }
 
-    /// Writes a top-level integer or truth value. None if it would need converting.
-    #[inline(always)]
-    fn store_plain(&mut self, at: Reference, plain: &Plain, value: &Value) -> Flow<Option<()>> {
-        match *value {
-            Value::Int(number) if at.shape == plain.int => {
-                self.access()?;
-                self.write(at, Value::Int(number));
-            }
-            Value::Bool(truth) if at.shape == plain.bool => {
-                self.access()?;
-                self.write(at, Value::Bool(truth));
-            }
-            _ => return Ok(None),
-        }
-        Ok(Some(()))
+    /// Writes a top-level variable, with a value that needs no converting.
+    #[inline(never)]
+    fn write_plain(&mut self, at: Reference, value: Value) -> Flow<()> {
+        self.access()?;
+        self.write(at, value);
+        Ok(())
     }
 
     fn execute_on(&mut self, stack: &mut Vec<Value>) -> Flow<()> {
@@ -278,9 +303,8 @@ impl<W: World> Interpreter<'_, W> {
 
     /// Gives the function's first instruction.
     #[inline(always)]
-    fn call(&mut self, stack: &mut Vec<Value>, function: u32, args: Args, pc: u32) -> Flow<usize> {
+    fn call(&mut self, stack: &mut Vec<Value>, call: &Call, pc: u32) -> Flow<usize> {
         self.spend_work()?;
-        let function = &self.code.functions[function as usize];
         let (process, base) = (&mut *self.process, stack.len());
         if process.callers.len() >= MAX_CALL_DEPTH {
             return Err(Fault::Limit(
@@ -289,7 +313,7 @@ impl<W: World> Interpreter<'_, W> {
             )
             .into());
         }
-        if base + function.registers as usize > MAX_STACK_CELLS {
+        if base + call.registers as usize > MAX_STACK_CELLS {
             return Err(Fault::Limit(
                 "the calls' locals take too many cells",
                 MAX_STACK_CELLS as u64,
@@ -299,20 +323,31 @@ impl<W: World> Interpreter<'_, W> {
         // A block of a fixed size is filled with a few moves, and any other by a call.
         const BLOCK: [Value; 8] = [Value::ZERO; 8];
         stack.extend(BLOCK);
-        stack.resize(base + function.registers as usize, Value::ZERO);
+        if call.registers as usize <= BLOCK.len() {
+            stack.truncate(base + call.registers as usize);
+        } else {
+            stack.resize(base + call.registers as usize, Value::ZERO);
+        }
+        let (args, mut start) = (call.args, call.start_with_integers);
         let (callers, own) = stack.split_at_mut(base);
         for (parameter, argument) in own
             .iter_mut()
             .zip(&callers[(process.base + args.first) as usize..][..args.count as usize])
         {
-            parameter.set(argument);
+            match *argument {
+                Value::Int(number) => *parameter = Value::Int(number),
+                _ => {
+                    parameter.set(argument);
+                    start = call.start;
+                }
+            }
         }
         process.callers.push(Frame {
             pc,
             base: process.base,
         });
         process.base = base as u32;
-        Ok(function.code.start as usize)
+        Ok(start as usize)
     }
 
     /// The outermost call returns.
@@ -334,8 +369,8 @@ impl<W: World> Interpreter<'_, W> {
         let caller = self.process.callers.pop()?;
         stack.truncate(self.process.base as usize);
         (self.process.base, self.statement_open) = (caller.base, false);
-        if let Instruction::Call { to, .. } = self.code.instructions[caller.pc as usize] {
-            stack[(caller.base + to.0) as usize].set(&value);
+        if let Superinstruction::Call(call) = &self.runtime.superinstructions[caller.pc as usize] {
+            stack[(caller.base + call.to) as usize].set(&value);
         }
         Some(caller.pc as usize + 1)
     }

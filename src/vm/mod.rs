@@ -32,7 +32,7 @@ pub use event::{Effects, Event};
 pub use fault::{Failure, Fault};
 pub use heap::{HoldsObjects, Object};
 pub use interleaving::{Actor, Outcome, evaluate, is_held_off, set_up, step};
-pub use interpreter::{Interpreter, Pace, Stop};
+pub use interpreter::{Interpreter, Stop};
 pub use machine::Machine;
 pub use process::{Hold, Locals, Pid, Process, Role, Status, Wait};
 pub use reach::Runtime;

@@ -9,7 +9,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{SideEffect, claims, effect_of_callee, pointing_at};
 use crate::analysis::guard_conditions::{may_read_shared, tested_in};
 use crate::analysis::ir::{
-    BranchBody, Expr, ExprKind, FunctionId, GlobalId, Operation, Place, Quantifier, Stmt, StmtKind, Type,
+    BranchBody, Expr, ExprKind, FunctionId, GlobalId, Operation, Place, Quantifier, Stmt, StmtKind,
+    Type,
 };
 use crate::analysis::lowered::LoweredProgram;
 use crate::analysis::{build, walk};
@@ -86,18 +87,34 @@ fn refuse_side_effects(program: &LoweredProgram, diagnostics: &mut Vec<Diagnosti
     });
 }
 
-fn changed_local(program: &LoweredProgram, function: FunctionId, node: IrNode) -> Option<SideEffect> {
-    let IrNode::Expr(Expr { kind: ExprKind::Assign(place, ..), span }) = node else {
+fn changed_local(
+    program: &LoweredProgram,
+    function: FunctionId,
+    node: IrNode,
+) -> Option<SideEffect> {
+    let IrNode::Expr(Expr {
+        kind: ExprKind::Assign(place, ..),
+        span,
+    }) = node
+    else {
         return None;
     };
     let locals = &program.function(function).locals;
-    matches!(walk::without_indices(place), Place::Local(it) if !locals[it.0].hidden)
-        .then_some(SideEffect { span: *span, what: "changes a variable" })
+    matches!(walk::without_indices(place), Place::Local(it) if !locals[it.0].hidden).then_some(
+        SideEffect {
+            span: *span,
+            what: "changes a variable",
+        },
+    )
 }
 
 fn acting_condition(span: Span, side_effect: SideEffect) -> Diagnostic {
     let message = "a condition that may read shared data can do nothing else";
-    pointing_at(Diagnostic::new(&GUARDED_COMMAND, span, message), side_effect).help(
+    pointing_at(
+        Diagnostic::new(&GUARDED_COMMAND, span, message),
+        side_effect,
+    )
+    .help(
         "A command that communicates waits by its conditions, so they must stay as they are, and \
          that can be checked only of a condition that just reads.\n\
          To go by the value at the start, put it in a local first.",
@@ -107,7 +124,10 @@ fn acting_condition(span: Span, side_effect: SideEffect) -> Diagnostic {
 /// The conditions of a choice that may wait.
 fn conditions(node: IrNode<'_>) -> impl Iterator<Item = &Expr> {
     let sequence = match node {
-        IrNode::Expr(Expr { kind: ExprKind::Sequence(parts), .. }) => &parts[..],
+        IrNode::Expr(Expr {
+            kind: ExprKind::Sequence(parts),
+            ..
+        }) => &parts[..],
         _ => &[],
     };
     tested_in(sequence).map(|(_, condition)| condition)

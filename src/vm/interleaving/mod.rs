@@ -6,12 +6,13 @@ mod retest;
 use std::collections::VecDeque;
 use std::sync::Arc;
 
+use super::interpreter::Pace;
 use super::journal::Journal;
 use super::limits::{MAX_HEAP_CELLS, MAX_PROCESSES};
 use super::primitives::{Port, Primitive};
 use super::{
-    Chooser, Coverage, Effects, Event, Failure, Fault, Interpreter, Kernel, Object, Odometer, Pace,
-    Pid, Process, Role, Runtime, State, Status, Stop, Store, World,
+    Chooser, Coverage, Effects, Event, Failure, Fault, Interpreter, Kernel, Object, Odometer, Pid,
+    Process, Role, Runtime, State, Status, Stop, Store, World,
 };
 use crate::bytecode::{Code, ObjectId, Reference, Value};
 use crate::settings::Cpus;
@@ -98,12 +99,10 @@ pub(super) fn stride(
     effects: &mut Effects,
 ) -> (u64, Outcome) {
     let mut world = Interleaving::new(runtime, state, chooser, effects);
-    (world.further_steps, world.notes_accesses) = (most - 1, false);
+    (world.most_steps, world.notes_accesses) = (most, false);
     let outcome = world.run(pid, |interpreter| interpreter.step());
-    (
-        most - std::mem::take(&mut world.further_steps),
-        world.settle_all(outcome),
-    )
+    world.most_steps = 0;
+    (world.steps, world.settle_all(outcome))
 }
 
 /// Whether another process has the one processor to itself.
@@ -215,8 +214,10 @@ struct Interleaving<'a, S: Store> {
     running: Pid,
     pace: Pace,
     allocated: usize,
-    /// How many more steps the process may take without stopping.
-    further_steps: u64,
+    /// How many steps the process has begun, and how many it may take without stopping. Whatever
+    /// must be seen to before another step lowers that to 0.
+    steps: u64,
+    most_steps: u64,
     notes_accesses: bool,
     /// No number has been freed since [`Self::forget_ended_holders`] last ran.
     holders_are_current: bool,
@@ -240,7 +241,8 @@ impl<'a, S: Store> Interleaving<'a, S> {
             running: Pid::MAIN,
             pace,
             allocated: 0,
-            further_steps: 0,
+            steps: 1,
+            most_steps: 0,
             notes_accesses: true,
             holders_are_current: false,
         }
@@ -251,15 +253,12 @@ impl<'a, S: Store> Interleaving<'a, S> {
         let Some(mut process) = self.store.process(pid).take() else {
             return Outcome::Unable;
         };
-        let mut pace = std::mem::take(&mut self.pace);
+        let pace = std::mem::take(&mut self.pace);
         (self.running, self.holders_are_current) = (pid, false);
-        let stop = act(&mut Interpreter::new(
-            self.runtime,
-            self,
-            &mut process,
-            pid,
-            &mut pace,
-        ));
+        let mut interpreter = Interpreter::new(self.runtime, self, &mut process, pid);
+        interpreter.pace = pace;
+        let stop = act(&mut interpreter);
+        let pace = interpreter.pace;
         let pc = process.pc;
         (*self.store.process(pid), self.pace) = (Some(process), pace);
         match stop {
@@ -280,14 +279,7 @@ impl<'a, S: Store> Interleaving<'a, S> {
             &[],
             self.runtime.plain_role.clone(),
         );
-        let result = Interpreter::new(
-            self.runtime,
-            self,
-            &mut runner,
-            Pid::MAIN,
-            &mut Pace::default(),
-        )
-        .run_whole();
+        let result = Interpreter::new(self.runtime, self, &mut runner, Pid::MAIN).run_whole();
         result.map_err(|fault| {
             Box::new(Failure {
                 process,
@@ -393,6 +385,7 @@ impl<S: Store> World for Interleaving<'_, S> {
 
     fn allocate(&mut self, object: Object) -> Result<ObjectId, Fault> {
         self.allocated += object.weight();
+        self.most_steps = 0;
         if self.allocated > MAX_HEAP_CELLS {
             return Err(Fault::Limit(
                 "this step makes objects with too many cells",
@@ -503,6 +496,7 @@ impl<S: Store> World for Interleaving<'_, S> {
     #[inline]
     fn note(&mut self, process: Pid, event: Event) {
         self.effects.note(process, event);
+        self.most_steps = 0;
     }
 
     #[inline(always)]
@@ -512,10 +506,9 @@ impl<S: Store> World for Interleaving<'_, S> {
 
     #[inline(always)]
     fn goes_straight_on(&mut self) -> bool {
-        let goes_on =
-            self.further_steps > 0 && self.allocated == 0 && self.effects.events.is_empty();
+        let goes_on = self.steps < self.most_steps;
         if goes_on {
-            self.further_steps -= 1;
+            self.steps += 1;
         }
         goes_on
     }

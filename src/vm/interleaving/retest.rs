@@ -5,11 +5,18 @@
 
 use super::{Interleaving, Outcome};
 use crate::bytecode::{Code, RETEST};
-use crate::vm::{Effects, Event, Failure, Interpreter, Odometer, Pace, Pid, Process, Runtime, Status, Stop, Store};
+use crate::vm::{
+    Effects, Event, Failure, Interpreter, Odometer, Pid, Process, Runtime, Status, Stop, Store,
+};
 
 /// Fails if a step has left some guarded command waiting by conditions that are out of date.
 #[inline(never)]
-pub fn retest_guards(runtime: &Runtime, store: &mut impl Store, actor: Pid, effects: &Effects) -> Outcome {
+pub fn retest_guards(
+    runtime: &Runtime,
+    store: &mut impl Store,
+    actor: Pid,
+    effects: &Effects,
+) -> Outcome {
     let suspects = match may_outdate_conditions(effects) {
         true => 0..store.process_count(),
         // It may have begun to wait some steps after its tests.
@@ -19,11 +26,15 @@ pub fn retest_guards(runtime: &Runtime, store: &mut impl Store, actor: Pid, effe
         let Some(mut copy) = retester(&runtime.code, store, pid) else {
             continue;
         };
-        let (mut chooser, mut unseen, mut pace) = (Odometer::default(), Effects::default(), Pace::default());
+        let (mut chooser, mut unseen) = (Odometer::default(), Effects::default());
         let mut world = Interleaving::new(runtime, store, &mut chooser, &mut unseen);
-        let stop = Interpreter::new(runtime, &mut world, &mut copy, pid, &mut pace).step();
+        let stop = Interpreter::new(runtime, &mut world, &mut copy, pid).step();
         if let Stop::Failed(fault) = stop {
-            return Outcome::Failed(Box::new(Failure { process: Some(pid), pc: copy.pc, fault: *fault }));
+            return Outcome::Failed(Box::new(Failure {
+                process: Some(pid),
+                pc: copy.pc,
+                fault: *fault,
+            }));
         }
     }
     Outcome::Moved

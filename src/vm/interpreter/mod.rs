@@ -4,7 +4,10 @@
 //! begins the step, or pauses the process in front of itself.
 
 mod lifecycle;
+mod pace;
 mod threads;
+
+pub use pace::Pace;
 
 use super::arithmetic::convert;
 use super::limits::{
@@ -12,7 +15,7 @@ use super::limits::{
 };
 use super::{Event, Fault, Pid, Process, Runtime, Status, Wait, World};
 use crate::bytecode::{Args, Code, Dest, Instruction, LoopInfo, Operand, Value};
-use crate::settings::Atomicity;
+use crate::settings::{Atomicity, Memory};
 
 /// After a step with more loop turns and calls than this, the next never follows at once, so a run
 /// can be stopped.
@@ -40,53 +43,13 @@ impl From<Fault> for Stop {
 
 pub(super) type Flow<T> = Result<T, Stop>;
 
-/// How much a step has done so far, in all the processes that have a part in it.
-#[derive(Debug, Default)]
-pub struct Pace {
-    /// The loops that have turned since the action.
-    turned: Vec<(Pid, u32)>,
-    /// The first of them is kept apart, so that most steps allocate nothing.
-    first_turned: Option<(Pid, u32)>,
-    pub(super) work: u64,
-    combinations: u64,
-    pub(super) printed: usize,
-}
-
-impl Pace {
-    #[inline]
-    pub fn reset(&mut self) {
-        self.turned.clear();
-        (
-            self.first_turned,
-            self.work,
-            self.combinations,
-            self.printed,
-        ) = (None, 0, 0, 0);
-    }
-
-    #[inline(always)]
-    fn has_turned(&self, place: (Pid, u32)) -> bool {
-        self.first_turned
-            .is_some_and(|first| first == place || self.turned.contains(&place))
-    }
-
-    #[inline(always)]
-    fn note_turn(&mut self, place: (Pid, u32)) {
-        if self.first_turned.is_some() {
-            self.turned.push(place)
-        } else {
-            self.first_turned = Some(place)
-        }
-    }
-}
-
 pub struct Interpreter<'a, W: World> {
     pub(super) runtime: &'a Runtime,
     pub(super) code: &'a Code,
     pub(super) world: &'a mut W,
     pub(super) process: &'a mut Process,
     pub(super) pid: Pid,
-    pub(super) pace: &'a mut Pace,
+    pub(super) pace: Pace,
     /// The step has had its action.
     begun: bool,
     /// That action is the start of a statement, whose own synchronisation operation is yet to come.
@@ -100,13 +63,7 @@ pub struct Interpreter<'a, W: World> {
 
 impl<'a, W: World> Interpreter<'a, W> {
     #[inline]
-    pub fn new(
-        runtime: &'a Runtime,
-        world: &'a mut W,
-        process: &'a mut Process,
-        pid: Pid,
-        pace: &'a mut Pace,
-    ) -> Self {
+    pub fn new(runtime: &'a Runtime, world: &'a mut W, process: &'a mut Process, pid: Pid) -> Self {
         let (code, first_depth, result) = (&runtime.code, process.callers.len(), Value::ZERO);
         Self {
             runtime,
@@ -114,7 +71,7 @@ impl<'a, W: World> Interpreter<'a, W> {
             world,
             process,
             pid,
-            pace,
+            pace: Pace::default(),
             begun: false,
             statement_open: false,
             first_depth,
@@ -280,18 +237,35 @@ impl<'a, W: World> Interpreter<'a, W> {
     }
 
     /// Ends the step here if it has had its action. The next can always be taken, so it follows at
-    /// once if the world has nothing to see to in between.
+    /// once if the world has nothing to see to in between. Says whether a new step has begun.
     #[inline(always)]
-    fn divide(&mut self) -> Flow<()> {
-        if self.begun && self.process.atomic_depth == 0 {
-            if self.pace.work > LIGHT_WORK || self.is_deep() || !self.world.goes_straight_on() {
-                return Err(Stop::Paused);
-            }
-            self.pace.reset();
-            (self.statement_open, self.first_depth) = (false, self.process.callers.len());
+    fn divide(&mut self) -> Flow<bool> {
+        if !self.begun || self.process.atomic_depth > 0 {
+            self.begun = true;
+            return Ok(false);
         }
-        self.begun = true;
+        self.begin_next_step().map(|()| true)
+    }
+
+    #[inline(always)]
+    pub(super) fn begin_next_step(&mut self) -> Flow<()> {
+        if self.pace.work > LIGHT_WORK || self.is_deep() || !self.world.goes_straight_on() {
+            return Err(Stop::Paused);
+        }
+        self.pace.reset();
         Ok(())
+    }
+
+    /// Whether, from here on, an access to a top-level variable only begins the next step and goes
+    /// straight to memory. That lasts until the process comes to an atomic action.
+    #[inline(always)]
+    pub(super) fn has_direct_access(&self) -> bool {
+        let settings = &self.code.settings;
+        !self.world.notes_accesses()
+            && self.begun
+            && self.process.atomic_depth == 0
+            && settings.atomicity == Atomicity::Access
+            && (W::REAL || settings.memory == Memory::Sc)
     }
 
     /// An action that is a step of its own under every setting.
@@ -306,7 +280,7 @@ impl<'a, W: World> Interpreter<'a, W> {
     #[inline(always)]
     pub(super) fn access(&mut self) -> Flow<()> {
         if self.code.settings.atomicity == Atomicity::Access {
-            self.divide()
+            self.divide().map(drop)
         } else {
             self.access_in_statement()
         }
@@ -432,11 +406,10 @@ impl<'a, W: World> Interpreter<'a, W> {
     pub(super) fn turn(&mut self, info: &LoopInfo, pc: u32) -> Flow<()> {
         // Real threads need no interleaving points, only to be stopped now and then.
         if !W::REAL && !info.counted && self.process.atomic_depth == 0 && !self.is_deep() {
-            let this = (self.pid, pc);
-            if self.pace.has_turned(this) {
-                self.divide()?;
+            if self.pace.has_turned(self.pid, pc) && self.divide()? {
+                (self.statement_open, self.first_depth) = (false, self.process.callers.len());
             }
-            self.pace.note_turn(this);
+            self.pace.note_turn(self.pid, pc);
         }
         self.spend_work()?;
         if info.endless && self.process.role.sections.is_empty() {
