@@ -73,7 +73,7 @@ fn a_pipeline_of_channels_is_one_edge() {
 fn tokens_that_circle_for_ever_stay_in_step() {
     let text = "const N = 8; chan link[N](int);
         process Node[i: 0..N-1] {
-            if (i % 2 == 0) send link[i](i);
+            if (i % 2 == 0) send link[(i + 1) % N](i);
             while (true) { int token; receive link[i](token); send link[(i + 1) % N](token); }
         }";
     let found = explored(text, &[Property::DeadlockFreedom], true);
