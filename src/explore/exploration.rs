@@ -97,6 +97,8 @@ pub enum Reduction {
     EarlyUps,
     /// A step that no other process competes for, such as a sole sender's send, is taken at once.
     UncontestedSteps,
+    /// Successive accesses to data that nobody races for are taken together.
+    Transactions,
     /// The processes of each of these groups, by name, are interchangeable.
     Symmetry(Vec<Vec<String>>),
     /// These variables decide nothing, and are left out. That is exact but for overflow.

@@ -24,6 +24,7 @@ mod search;
 mod search_pass;
 mod statistics;
 mod steps;
+mod telling_endings;
 #[cfg(test)]
 pub(crate) mod tests;
 mod threads;
@@ -44,7 +45,7 @@ use crate::vm::Runtime;
 use budget::Budget;
 use plan::SearchPlan;
 use search_pass::{SearchPass, Task, run_pass, run_sound_pass};
-use steps::{Interruption, LeftMovers};
+use steps::{Interruption, LeftMovers, Protected};
 use thresholds::{STATES_FOR_ACTIVITIES, STATES_FOR_SHORTEST, STATES_FOR_SHORTEST_DEADLOCK};
 use violations::Violations;
 
@@ -145,7 +146,10 @@ fn took_left_movers(result: &SearchPass) -> bool {
     result.exploration.reductions.iter().any(|it| {
         matches!(
             it,
-            Reduction::LocalSteps | Reduction::EarlyUps | Reduction::UncontestedSteps
+            Reduction::LocalSteps
+                | Reduction::EarlyUps
+                | Reduction::UncontestedSteps
+                | Reduction::Transactions
         )
     })
 }
@@ -194,6 +198,9 @@ fn trace_witnesses(task: Task<'_>, result: &mut SearchPass) {
             builds_graph: false,
             ..task.plan.clone()
         };
+        if left_movers == LeftMovers::default() {
+            plan.protected = Protected::default();
+        }
         let wanted: Vec<Property> = result
             .witnessed
             .iter()

@@ -1,8 +1,8 @@
 //! Which reductions keep the properties that were asked for, and whether those need the whole
 //! graph.
 
-use super::steps::{Assumptions, LeftMovers, MAX_PROCESSES, has_uncontested_steps};
-use crate::settings::{Cpus, Fairness};
+use super::steps::{Assumptions, LeftMovers, MAX_PROCESSES, Protected, has_uncontested_steps};
+use crate::settings::{Cpus, Fairness, Memory};
 use crate::verdict::{Property, PropertySet};
 use crate::vm::{Locals, Machine, Outcome, Pid, Runtime};
 
@@ -14,6 +14,10 @@ pub struct SearchPlan {
     pub locals: Locals,
     pub left_movers: LeftMovers,
     pub assumptions: Assumptions,
+    /// The data that transactions are made of.
+    pub protected: Protected,
+    /// Transactions would keep the properties, and have not been tried yet.
+    pub may_try_transactions: bool,
     /// The groups of interchangeable processes.
     pub symmetry: Vec<Vec<Pid>>,
     pub builds_graph: bool,
@@ -35,6 +39,8 @@ impl SearchPlan {
             locals: Locals::Named,
             left_movers: LeftMovers::default(),
             assumptions: Assumptions::default(),
+            protected: Protected::default(),
+            may_try_transactions: false,
             symmetry: Vec::new(),
             builds_graph,
         };
@@ -72,6 +78,14 @@ impl SearchPlan {
             locals: Locals::Live,
             left_movers,
             assumptions: Assumptions::new(properties.iter().all(|it| it.0 == Property::Assertions)),
+            protected: Protected::default(),
+            // A claim, or the end of a run beside a daemon, could see into a transaction.
+            may_try_transactions: left_movers.ups
+                && !left_movers.uncontested
+                && settings.memory == Memory::Sc
+                && runtime.code.claims.is_empty()
+                && !features.threads
+                && !runtime.code.branches.iter().any(|branch| branch.daemon),
             symmetry,
             builds_graph,
         }
@@ -86,6 +100,8 @@ impl SearchPlan {
         };
         SearchPlan {
             left_movers,
+            protected: Protected::default(),
+            may_try_transactions: false,
             symmetry: Vec::new(),
             builds_graph: true,
             ..self.clone()

@@ -9,8 +9,8 @@ use super::plan::SearchPlan;
 use super::safety_first::SafetyResults;
 use super::search::Search;
 use super::statistics::largest_parts;
-use super::steps::{Interruption, Sharing, StateSpace};
-use super::thresholds::STATES_BEFORE_STOPPING_EARLY;
+use super::steps::{CellSet, Interruption, Protected, Sharing, StateSpace};
+use super::thresholds::{STATES_BEFORE_STOPPING_EARLY, STATES_FOR_TRANSACTIONS};
 use super::violations::Violations;
 use super::{Exploration, Limit, Reduction, Statistics};
 use crate::verdict::Property;
@@ -44,6 +44,8 @@ pub struct SearchPass {
     pub bound: Option<u64>,
     /// Every state was found, though the graph may not have been judged.
     pub found_all_states: bool,
+    /// The search was given up, to be made again with these cells as the protected ones.
+    wants_protected: Option<Protected>,
     /// Of a search for the safety properties alone, with all their reductions.
     pub safety: Option<SafetyResults>,
 }
@@ -57,6 +59,10 @@ pub fn run_sound_pass(task: Task<'_>) -> (SearchPlan, SearchPass) {
             ..task
         }) {
             None => plan.symmetry.clear(),
+            Some(SearchPass {
+                wants_protected: Some(protected),
+                ..
+            }) => (plan.protected, plan.may_try_transactions) = (protected, false),
             // A failure stops its run, so an early up may have hidden what others could do first.
             Some(it)
                 if it.exploration.has_failure
@@ -88,7 +94,7 @@ pub fn run_pass(task: Task<'_>) -> Option<SearchPass> {
             unreachable!("a search grows its own table, and later passes meet nothing new")
         }
     }
-    let ((local_steps, ups), sharing) = (space.taken(), space.sharing.as_ref());
+    let (taken, sharing) = (space.taken(), space.sharing.as_ref());
     if sharing.is_some_and(Sharing::hastened_a_failure) {
         result.exploration.absences = None;
     }
@@ -101,8 +107,9 @@ pub fn run_pass(task: Task<'_>) -> Option<SearchPass> {
     let symmetry = (!task.plan.symmetry.is_empty())
         .then(|| Reduction::Symmetry(task.plan.symmetry.iter().map(name_all).collect()));
     let reductions = [
-        local_steps.then_some(Reduction::LocalSteps),
-        ups.then_some(Reduction::EarlyUps),
+        taken.local_steps.then_some(Reduction::LocalSteps),
+        taken.ups.then_some(Reduction::EarlyUps),
+        taken.transactions.then_some(Reduction::Transactions),
         sharing
             .is_some_and(Sharing::took_movers)
             .then_some(Reduction::UncontestedSteps),
@@ -117,6 +124,9 @@ impl SearchPass {
     fn run<'s>(&mut self, task: Task<'_>, space: &'s StateSpace<'s>) -> Result<(), Interruption> {
         let mut search = Search::new(space, task.jobs, task.max_states, task.plan.builds_graph)?;
         self.exploration.cut_short = self.search_to_the_end(task, &mut search)?;
+        if self.wants_protected.is_some() {
+            return Ok(());
+        }
         self.found_all_states = self.exploration.cut_short.is_none();
         (self.exploration.states, self.exploration.transitions) =
             (search.found, search.transitions);
@@ -172,11 +182,13 @@ impl SearchPass {
         task: Task<'_>,
         search: &mut Search<'_>,
     ) -> Result<Option<Limit>, Interruption> {
-        let (mut dives, mut next_pause) = (0, STATES_BEFORE_STOPPING_EARLY);
+        let (mut dives, mut next_pause, mut found_before) = (0, STATES_BEFORE_STOPPING_EARLY, 0);
         loop {
             // A level that is cut short is left out, since what was seen of it depends on timing.
             self.exploration.processes = search.space.observer.most_processes();
-            if search.is_complete() {
+            self.wants_protected = other_protection(task.plan, search, found_before);
+            found_before = search.found;
+            if search.is_complete() || self.wants_protected.is_some() {
                 return Ok(None);
             }
             if search.found > STATES_BEFORE_STOPPING_EARLY {
@@ -212,4 +224,32 @@ impl SearchPass {
             self.safety = SafetyResults::of(task);
         }
     }
+}
+
+/// The cells to protect in a new search, if this one should not go on with those of its plan.
+/// Transactions are tried once a search has shown that it is not small, and kept if they occur.
+fn other_protection(
+    plan: &SearchPlan,
+    search: &Search<'_>,
+    found_before: u64,
+) -> Option<Protected> {
+    let (space, raced) = (search.space, search.raced());
+    if raced != 0 {
+        // Each further race could cost as much again.
+        let is_early = search.found < STATES_BEFORE_STOPPING_EARLY;
+        return Some(
+            plan.protected
+                .without(if is_early { raced } else { CellSet::MAX }),
+        );
+    }
+    if !(found_before..search.found).contains(&STATES_FOR_TRANSACTIONS) || search.is_complete() {
+        return None;
+    }
+    if plan.may_try_transactions
+        && space.observer.most_processes() > 1
+        && space.view.allows_reordering()
+    {
+        return Some(Protected::all_that_vary(&space.codec.read())).filter(|it| !it.is_empty());
+    }
+    (!plan.protected.is_empty() && !space.taken().transactions).then(Protected::default)
 }

@@ -15,6 +15,8 @@ pub const STATES_FOR_SHORTEST_DEADLOCK: u64 = scaled(200_000, 80) as u64;
 /// A search goes on to the end up to this size, even when nothing is left to decide, so that its
 /// counts are whole.
 pub const STATES_BEFORE_STOPPING_EARLY: u64 = scaled(200_000, 200) as u64;
+/// A search starts again with transactions when it passes this size.
+pub const STATES_FOR_TRANSACTIONS: u64 = scaled(4_000, 12) as u64;
 /// After a search is cut short, the graph of this many of its first states is still judged.
 pub const PARTIAL_GRAPH_STATES: usize = scaled(300_000, 40);
 /// Who can be where at once is worked out for a program with at most this many states.
@@ -51,6 +53,8 @@ pub const FIRST_DIVE_STATES: usize = scaled(32_000, 200);
 
 /// The most left movers that one process takes in one edge, since local work may go on for ever.
 pub const MAX_LEFT_MOVERS: usize = scaled(32, 3);
+/// How many left movers in a row each get a checkpoint of their own.
+pub const CHECKPOINTED_MOVERS: usize = scaled(6, 1);
 /// The most ways into which the choices of left movers may fork one edge.
 pub const MAX_FORKS: u64 = scaled(64, 4) as u64;
 /// The seeded runs that look for shared channels and variables before a search, and their length.
@@ -67,8 +71,8 @@ pub const ROOT_BITS: u32 = scaled(20, 3) as u32;
 pub const SECOND_BITS: u32 = scaled(7, 2) as u32;
 pub const LAST_BITS: u32 = scaled(4, 1) as u32;
 pub const UPPER_BITS: u32 = scaled(7, 2) as u32;
-/// A step's first few parts are found by a plain search.
-pub const PARTS_WITHOUT_INDEX: usize = scaled(24, 3);
+/// The places in the quick index of the parts that a step has touched.
+pub const TOUCHED_PLACES: usize = scaled(256, 4);
 /// Past this many entries a cache of renamed parts is emptied, and one of labels takes no more.
 pub const MAX_CACHED_RENAMINGS: usize = scaled(1 << 20, 8);
 pub const MAX_CACHED_LABELS: usize = scaled(1 << 12, 8);

@@ -203,6 +203,9 @@ pub(super) fn reduction_words(reduction: &Reduction) -> String {
         Reduction::UncontestedSteps => {
             "steps that no other process competes for are taken at once".to_owned()
         }
+        Reduction::Transactions => {
+            "successive accesses to data that nobody races for are taken together".to_owned()
+        }
         Reduction::UnusedValues(names) => bounds::unused_values(names),
         Reduction::Differences(names) => bounds::differences(names),
         Reduction::Symmetry(groups) => Vec::from_iter(

@@ -71,10 +71,10 @@ impl PhaseChange {
 
     /// Whether an event can change a phase.
     pub fn heeds(event: &Event) -> bool {
-        PhaseChange::NONE
-            .0
-            .iter()
-            .any(|&phase| phase.after(event) != phase)
+        // Every event that changes any phase changes one of these.
+        [Phase(0), Phase::LEAVING]
+            .into_iter()
+            .any(|phase| phase.after(event) != phase)
     }
 
     /// This change, and then what the effects do to the process.

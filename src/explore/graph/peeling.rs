@@ -54,8 +54,26 @@ impl Graph {
         let mut active = nodes.iter().fold(0, |all, lanes| all | lanes);
         spread.restart(0, |node, _| nodes[node].into());
         let most_visits = VISITS_A_LANE * u64::from(active.count_ones()) * nodes.len() as u64;
-        let (mut rounds, mut shrunk, mut left) = ([0; 8], vec![active; kinds.len()], 0);
-        for (round, kind) in kinds.iter().cycle().enumerate() {
+        // For each kind, the lanes that a round of it would leave as they are.
+        let mut settled = vec![0; kinds.len()];
+        let tables = Vec::from_iter(kinds.iter().map(|kind| {
+            let both = |(&kept, &marked): (&Lanes, &Lanes)| [kept, kept & marked];
+            Vec::from_iter(labels.iter().zip(&kind.labels).map(both))
+        }));
+        let (mut rounds, mut left, mut this_round) = ([0; 8], 0, None);
+        loop {
+            // The last kind is used for as long as it peels, and the others only in between.
+            let last = kinds.len() - 1;
+            let is_needed = |&kind: &usize| {
+                let lanes = if this_round.is_some() {
+                    settled[last]
+                } else {
+                    active
+                };
+                this_round != Some(kind) && lanes & active & !settled[kind] != 0
+            };
+            let next_round = (0..last).find(is_needed).unwrap_or(last);
+            let (kind, table) = (&kinds[next_round], &tables[next_round][..]);
             if active == 0 || spread.visits > most_visits {
                 break;
             }
@@ -66,8 +84,8 @@ impl Graph {
                     (lanes != 0).then(|| u16::from_le_bytes([lanes, marked()]))
                 },
                 |bits, label| {
-                    let [lanes, marked] = bits.to_le_bytes().map(|it| it & labels[label]);
-                    u16::from_le_bytes([lanes, marked | lanes & kind.labels[label]])
+                    let [kept, marking] = table[label].map(u16::from);
+                    (bits & (kept * 0x101)) | (bits & marking) << 8
                 },
                 Lanes::MAX.into(),
             )?;
@@ -77,13 +95,14 @@ impl Graph {
                 *lanes &= arrived as Lanes | !active;
                 alive |= *lanes & active;
             }
-            if round > 0 {
-                shrunk[round % kinds.len()] = lost;
+            if let Some(kind) = this_round.replace(next_round) {
+                settled[kind] = Lanes::MAX;
+                settled.iter_mut().for_each(|lanes| *lanes &= !lost);
                 (0..8).for_each(|lane| rounds[lane] += u64::from(alive >> lane & 1));
             }
-            let is_shrinking = shrunk.iter().fold(0, |all, lanes| all | lanes);
-            left |= alive & !is_shrinking;
-            active = alive & is_shrinking;
+            let is_settled = settled.iter().fold(Lanes::MAX, |all, lanes| all & lanes);
+            left |= alive & is_settled;
+            active = alive & !is_settled;
             spread.restart(0, |node, arrived| {
                 arrived >> 8 & u16::from(nodes[node] & active)
             });

@@ -25,7 +25,6 @@ unsafe impl Zeroable for AtomicU64 {}
 unsafe impl<T: Zeroable, const N: usize> Zeroable for [T; N] {}
 
 /// Below this, a huge page would cost more to clear than it saves.
-#[cfg(target_os = "linux")]
 const HUGE_FROM_BYTES: usize = 2 << 20;
 
 /// Below this, asking the system for pages would cost more than clearing some of the heap.
@@ -57,6 +56,16 @@ impl<T: Zeroable> Pages<T> {
     }
 
     pub fn zeroed(length: usize) -> Result<Pages<T>, Limit> {
+        Pages::new(length, HUGE_FROM_BYTES)
+    }
+
+    /// For an array of which only the start may ever be used.
+    pub fn reserved(length: usize) -> Result<Pages<T>, Limit> {
+        Pages::new(length, 4 * HUGE_FROM_BYTES)
+    }
+
+    #[cfg_attr(not(target_os = "linux"), allow(unused_variables))]
+    fn new(length: usize, huge_from_bytes: usize) -> Result<Pages<T>, Limit> {
         let bytes = length.saturating_mul(size_of::<T>());
         if bytes < MAPPED_FROM_BYTES {
             // SAFETY: zeros are values of `T`.
@@ -66,7 +75,7 @@ impl<T: Zeroable> Pages<T> {
         let refused = Limit::Memory(bytes as u64);
         let map = MmapRaw::from(MmapMut::map_anon(bytes).map_err(|_| refused)?);
         #[cfg(target_os = "linux")]
-        if bytes >= HUGE_FROM_BYTES {
+        if bytes >= huge_from_bytes {
             // Only advice: without it the search is slower and no less right.
             let _ = map.advise(memmap2::Advice::HugePage);
         }

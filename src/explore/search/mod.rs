@@ -14,13 +14,13 @@ use parking_lot::Mutex;
 
 use super::Limit;
 use super::packed::{StateTable, by_width, widen};
-use super::steps::{Expander, Interruption, Sharing, Start, StateSpace};
+use super::steps::{CellSet, Expander, Interruption, Sharing, Start, StateSpace};
 use super::threads::on_threads;
 use super::thresholds::{FIRST_SWEEP_DEPTH, NARROW_LEVEL, SEARCH_CHUNK};
 use crate::verdict::{Property, Scenario};
 use sweep_line::SweepLine;
 pub use witnesses::{Witness, Witnesses, trimmed};
-use worker::{LevelContext, MAX_QUOTA, SearchWorker};
+use worker::{LevelContext, MAX_QUOTA, SearchWorker, Wants};
 
 /// A level is shared among threads only as far as each gets this many states, unless it turns out
 /// to take one thread longer than this.
@@ -94,6 +94,7 @@ impl<'s> Search<'s> {
             }
             if start.label.finishes {
                 witnesses.endings.insert(trimmed(state), None);
+                witnesses.ended.extend(state);
             }
         }
         let found = (states.len() / words) as u64;
@@ -156,6 +157,11 @@ impl<'s> Search<'s> {
             Property::MutualExclusion => clash.is_some() || intrusion.is_some(),
             _ => false,
         }
+    }
+
+    /// The protected cells that two actors race for in some state expanded so far.
+    pub fn raced(&self) -> CellSet {
+        (self.workers.iter()).fold(0, |all, worker| all | worker.expander.raced)
     }
 
     /// Makes the states as wide as they have come to need, after a search was cut short while they
@@ -234,6 +240,13 @@ impl<'s> Search<'s> {
         self.finish_level()
     }
 
+    fn wants(&self) -> Wants {
+        Wants {
+            step_order: self.in_step_order,
+            clash: !self.has_witness(Property::MutualExclusion),
+        }
+    }
+
     fn found_so_far(&self) -> u64 {
         self.found
             + self
@@ -260,8 +273,7 @@ impl<'s> Search<'s> {
             table: &self.table,
             states: &self.states,
             depth: self.depth,
-            in_step_order: self.in_step_order,
-            wants_clash: !self.has_witness(Property::MutualExclusion),
+            wants: self.wants(),
             chunks: &self.chunks,
             next_chunk: AtomicUsize::new(0),
             unfinished: Mutex::default(),
@@ -293,6 +305,7 @@ impl<'s> Search<'s> {
     fn list_bytes(&self) -> u64 {
         8 * (self.states.len()
             + self.levels.len()
+            + self.witnesses.ended.len()
             + self.sweep_line.as_ref().map_or(0, SweepLine::words_held)
             + self.workers.iter().map(|it| it.next.len()).sum::<usize>()) as u64
     }
@@ -303,9 +316,11 @@ impl<'s> Search<'s> {
             (slots * to) as u64 * 8 + self.list_bytes() / from as u64 * to as u64,
         )?;
         self.table.rebuild(slots, to, self.jobs)?;
-        self.workers
-            .iter_mut()
-            .for_each(|worker| widen(&mut worker.next, from, to));
+        for worker in &mut self.workers {
+            widen(&mut worker.next, from, to);
+            widen(&mut worker.witnesses.ended, from, to);
+        }
+        widen(&mut self.witnesses.ended, from, to);
         widen(&mut self.states, from, to);
         self.words = to;
         Ok(())

@@ -9,7 +9,6 @@ use crate::explore::Limit;
 use crate::explore::packed::width;
 use crate::explore::steps::{BlockRow, Flags, Interruption};
 use crate::explore::thresholds::{LEVELS_AT_ONCE, NARROW_LEVEL, YOUNG_STATES};
-use crate::verdict::Property;
 
 impl Search<'_> {
     /// Stops after a level with anything notable, and before one that needs more than it can do.
@@ -65,10 +64,7 @@ impl Search<'_> {
         successors: &mut Vec<u64>,
     ) -> Result<Flags, Interruption> {
         let (words, mut all) = (width::<N>(self.words), Flags::default());
-        let (level, wants_clash) = (
-            self.levels[self.levels.len() - 1],
-            !self.has_witness(Property::MutualExclusion),
-        );
+        let (level, wants) = (self.levels[self.levels.len() - 1], self.wants());
         let worker = &mut self.workers[0];
         worker.expander.refresh();
         worker.expander.self_loops = 0;
@@ -78,7 +74,7 @@ impl Search<'_> {
                 .expander
                 .successors::<N>(BlockRow::alone(state), successors)?;
             if flags.has(Flags::NOTABLE) {
-                worker.look_into((self.depth, state), flags, wants_clash)?;
+                worker.look_into((self.depth, BlockRow::alone(state)), flags, wants)?;
             }
             all |= flags;
         }

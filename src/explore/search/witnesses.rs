@@ -17,7 +17,10 @@ pub struct Witnesses {
     /// A step from it passes a mark while another process is inside.
     pub intrusion: Option<Witness>,
     /// Each state in which a run has its outcome, with one that it comes from; none for a start.
+    /// Kept only by a search in step order.
     pub endings: IndexMap<Vec<u64>, Option<Witness>, FxBuildHasher>,
+    /// The same states one after another, as wide as the search's, and some more than once.
+    pub ended: Vec<u64>,
 }
 
 impl Witnesses {
@@ -26,6 +29,7 @@ impl Witnesses {
         self.invalid = self.invalid.take().or(later.invalid.take());
         self.clash = self.clash.take().or(later.clash.take());
         self.intrusion = self.intrusion.take().or(later.intrusion.take());
+        self.ended.append(&mut later.ended);
         for (ending, source) in later.endings.drain(..) {
             self.endings.entry(trimmed(&ending)).or_insert(source);
         }

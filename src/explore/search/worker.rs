@@ -9,7 +9,7 @@ use parking_lot::Mutex;
 
 use super::Witnesses;
 use crate::explore::packed::{StateTable, width};
-use crate::explore::steps::{BLOCK, BlockRow, Expander, Flags, Interruption, StateSpace};
+use crate::explore::steps::{BLOCK, BlockRow, Expander, Flags, Interruption, Link, StateSpace};
 
 /// Successors are added in batches of about this many words.
 const BATCH: usize = 2048;
@@ -18,14 +18,20 @@ const LOOKAHEAD: usize = 32;
 /// The most slots that a thread claims at a time, so that threads seldom touch one counter.
 pub const MAX_QUOTA: usize = 1024;
 
+#[derive(Clone, Copy)]
+pub struct Wants {
+    /// New states are listed in the order of the steps that find them, and endings with a source.
+    pub step_order: bool,
+    pub clash: bool,
+}
+
 /// What the threads share while they expand a level.
 pub struct LevelContext<'a> {
     pub space: &'a StateSpace<'a>,
     pub table: &'a StateTable,
     pub states: &'a [u64],
     pub depth: usize,
-    pub in_step_order: bool,
-    pub wants_clash: bool,
+    pub wants: Wants,
     pub chunks: &'a [Range<usize>],
     pub next_chunk: AtomicUsize,
     /// Chunks that a halt interrupted. Expanding their states again adds nothing twice.
@@ -49,6 +55,8 @@ pub struct SearchWorker<'s> {
     pub witnesses: Witnesses,
     batch: Vec<u64>,
     homes: Vec<usize>,
+    /// The edges of a state from which a run ends.
+    edges: (Vec<u64>, Vec<Link>),
     /// How many more states it may add before it claims more slots.
     allowance: usize,
 }
@@ -63,6 +71,7 @@ impl<'s> SearchWorker<'s> {
             witnesses,
             batch,
             homes,
+            edges: Default::default(),
             allowance: 0,
         }
     }
@@ -104,7 +113,7 @@ impl<'s> SearchWorker<'s> {
         self.batch.clear();
         self.expander.self_loops = 0;
         for block in states.chunks(BLOCK * words) {
-            let special = if shared.in_step_order {
+            let special = if shared.wants.step_order {
                 self.expander.look_up::<N>(block);
                 u64::MAX >> (BLOCK - block.len() / words)
             } else {
@@ -113,7 +122,7 @@ impl<'s> SearchWorker<'s> {
             for row in BlockRow::among(special, block, words) {
                 let flags = self.expander.successors::<N>(row, &mut self.batch)?;
                 if flags.has(Flags::NOTABLE) {
-                    self.look_into((shared.depth, row.state), flags, shared.wants_clash)?;
+                    self.look_into((shared.depth, row), flags, shared.wants)?;
                 }
                 if self.batch.len() >= 2 * BATCH {
                     transitions += self.add_batch::<N>(shared, words)?;
@@ -163,13 +172,14 @@ impl<'s> SearchWorker<'s> {
         Ok(self.homes.len() as u64)
     }
 
-    #[cold]
+    #[inline(never)]
     pub fn look_into(
         &mut self,
-        (depth, state): (usize, &[u64]),
+        (depth, row): (usize, BlockRow<'_>),
         flags: Flags,
-        wants_clash: bool,
+        wants: Wants,
     ) -> Result<(), Interruption> {
+        let state = row.state;
         let (seen, witness) = (&mut self.witnesses, || (depth, state.to_vec()));
         if flags.has(Flags::FAILS) {
             seen.failing.get_or_insert_with(witness);
@@ -177,25 +187,26 @@ impl<'s> SearchWorker<'s> {
         if flags.has(Flags::INVALID) {
             seen.invalid.get_or_insert_with(witness);
         }
-        if flags.has(Flags::CROWDED) && wants_clash && seen.clash.is_none() {
+        if flags.has(Flags::CROWDED) && wants.clash && seen.clash.is_none() {
             seen.clash = self.expander.clash(state).map(|_| witness());
         }
-        if flags.has(Flags::INTRUDES) && wants_clash && seen.intrusion.is_none() {
+        if flags.has(Flags::INTRUDES) && wants.clash && seen.intrusion.is_none() {
             seen.intrusion = self.expander.intrusion(state)?.map(|_| witness());
         }
         if flags.has(Flags::FINISHES) {
-            let (mut successors, mut links) = (Vec::new(), Vec::new());
-            self.expander
-                .outline::<0>(BlockRow::alone(state), &mut successors, &mut links)?;
-            for (ending, _) in successors
-                .chunks_exact_mut(state.len())
-                .zip(links)
-                .filter(|(_, link)| link.finishes())
-            {
+            let (successors, links) = &mut self.edges;
+            successors.clear();
+            links.clear();
+            self.expander.outline::<0>(row, successors, links)?;
+            let edges = successors.chunks_exact_mut(state.len()).zip(links);
+            for (ending, _) in edges.filter(|(_, link)| link.finishes()) {
                 self.expander.order_processes(ending, 0)?;
-                seen.endings
-                    .entry(ending.to_vec())
-                    .or_insert_with(|| Some(witness()));
+                seen.ended.extend_from_slice(ending);
+                if wants.step_order {
+                    seen.endings
+                        .entry(ending.to_vec())
+                        .or_insert_with(|| Some(witness()));
+                }
             }
         }
         Ok(())

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::partial_order::Footprint;
 use super::recorder::{Change, Dependency};
 use super::{EdgeLabel, Flags, Mask};
 use crate::verdict::{Standing, Standings};
@@ -26,6 +27,7 @@ pub struct Way {
     pub moves: Range<usize>,
     pub flags: Flags,
     pub label: EdgeLabel,
+    pub footprint: Footprint,
     /// The marks that it passes within an atomic action, as processes and sections.
     pub passes: Vec<(Pid, u32)>,
 }

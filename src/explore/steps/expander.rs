@@ -3,6 +3,7 @@
 use super::answer::Question;
 use super::canonical::Canonical;
 use super::memo::Memo;
+use super::partial_order::{CellSet, Footprint};
 use super::{BlockRow, Flags, Interruption, Mask, StateLabels, StateSpace, Stepper, bit, members};
 use crate::explore::packed::width;
 use crate::verdict::{clash_among, occupants};
@@ -45,6 +46,8 @@ pub struct Expander<'s> {
     epoch: u32,
     /// The steps that it has left out of the successors, since they lead back to their own states.
     pub self_loops: u64,
+    /// The protected cells that it has seen two actors race for.
+    pub raced: CellSet,
     bearings: Vec<u32>,
 }
 
@@ -59,6 +62,7 @@ impl<'s> Expander<'s> {
             symmetric: !space.plan.symmetry.is_empty(),
             epoch: 0,
             self_loops: 0,
+            raced: 0,
             bearings: Vec::new(),
         };
         expander.refresh();
@@ -157,13 +161,17 @@ impl<'s> Expander<'s> {
             return Ok(flags);
         }
         let state = &row.state[..width::<N>(row.state.len())];
+        let mut others = Footprint::default();
         for question in 0..self.actors.len() {
-            let mut own = (0, 0);
+            let (mut own, mut footprint) = ((0, 0), Footprint::default());
             for leaf in self.memo.leaves::<N>(question, row)? {
                 let marks = leaf.marks();
                 own = (marks.inside, marks.exclusive);
                 passes |= marks.passes;
                 flags |= marks.flags;
+                if marks.flags.has(Flags::TOUCHES) {
+                    footprint.add(leaf.footprint());
+                }
                 if marks.flags.has(Flags::STAYS) {
                     self.self_loops += 1;
                 } else if marks.flags.has(Flags::MOVES) {
@@ -174,6 +182,8 @@ impl<'s> Expander<'s> {
                     }
                 }
             }
+            self.raced |= footprint.races_with(others);
+            others.add(footprint);
             crowded |= own.1 & inside | own.0 & exclusive;
             (inside, exclusive) = (inside | own.0, exclusive | own.1);
         }

@@ -31,9 +31,15 @@ impl EdgeLabel {
         }
     }
 
-    /// Adds one more step's effects.
-    pub fn add(&mut self, effects: &Effects) {
+    /// Adds one more step's effects. All but its summary and whether it finishes are read only from
+    /// a graph.
+    pub fn add(&mut self, effects: &Effects, is_for_graph: bool) {
         self.step.add(effects);
+        let mut events = effects.events.iter();
+        self.finishes |= events.any(|it| matches!(it, (Pid::MAIN, Event::Ended)));
+        if !is_for_graph {
+            return;
+        }
         let mut changing = 0;
         for (pid, event) in &effects.events {
             changing |= if PhaseChange::heeds(event) {
@@ -41,10 +47,8 @@ impl EdgeLabel {
             } else {
                 0
             };
-            match *event {
-                Event::GotInside(section) => self.entered.push(section),
-                Event::Ended => self.finishes |= *pid == Pid::MAIN,
-                _ => {}
+            if let Event::GotInside(section) = *event {
+                self.entered.push(section);
             }
         }
         super::members(changing)

@@ -18,7 +18,9 @@ mod touched;
 pub use expander::{Expander, Link};
 pub use label::EdgeLabel;
 pub use memo::{BLOCK, BlockRow};
-pub use partial_order::{Assumptions, LeftMovers, Sharing, has_uncontested_steps};
+pub use partial_order::{
+    Assumptions, CellSet, LeftMovers, Protected, Sharing, has_uncontested_steps,
+};
 pub use recorder::Recorder;
 pub use space::{Interruption, MAX_PROCESSES, Start, StateSpace};
 pub use state_labels::{Flags, StateLabels};

@@ -2,6 +2,7 @@
 
 use std::cell::RefCell;
 
+use super::partial_order::{Footprint, Protected};
 use super::touched::{Entry, Touched};
 use crate::bytecode::{Code, ObjectId, Reference, Value};
 use crate::explore::packed::{Codec, Part, PartHash, PartKey, SlotIndex};
@@ -32,12 +33,6 @@ pub enum NewValue {
     Known(SlotIndex, u32),
     /// It is not in its dictionary yet.
     Unknown(PartHash, Part),
-}
-
-/// A point that a [`Recorder`] can go back to.
-#[derive(Clone, Copy)]
-pub struct Checkpoint {
-    dependencies: usize,
 }
 
 pub struct Recorder<'a> {
@@ -113,6 +108,10 @@ impl<'a> Recorder<'a> {
         self.touched.entries().iter().map(|it| it.key).collect()
     }
 
+    pub fn footprint(&self, protected: &Protected) -> Footprint {
+        protected.footprint(self.touched.entries())
+    }
+
     /// A part as it was before the step, which then depends on that.
     pub fn original(&mut self, key: PartKey) -> Part {
         self.may_read_again = true;
@@ -123,11 +122,12 @@ impl<'a> Recorder<'a> {
     }
 
     /// Starts to keep what [`Self::roll_back`] needs. An earlier checkpoint is no longer good.
-    pub fn checkpoint(&mut self) -> Checkpoint {
+    pub fn checkpoint(&mut self) {
         self.touched.guard();
-        Checkpoint {
-            dependencies: self.dependencies.borrow().len(),
-        }
+    }
+
+    pub fn reads_so_far(&self) -> usize {
+        self.dependencies.borrow().len()
     }
 
     /// Undoes the writes since the last checkpoint. The step still depends on what it read.
@@ -136,9 +136,9 @@ impl<'a> Recorder<'a> {
         self.may_read_again = true;
     }
 
-    /// Says that the reads since a checkpoint, which were rolled back, did not matter.
-    pub fn forget_reads(&mut self, since: Checkpoint) {
-        self.dependencies.borrow_mut().truncate(since.dependencies);
+    /// Says that the reads after the first so many, which were rolled back, did not matter.
+    pub fn forget_reads(&mut self, kept: usize) {
+        self.dependencies.borrow_mut().truncate(kept);
     }
 
     /// The numbers of the objects that are not pinned.

@@ -7,7 +7,7 @@ use indexmap::IndexSet;
 use parking_lot::{Mutex, RwLock, RwLockWriteGuard};
 use rustc_hash::FxBuildHasher;
 
-use super::answer::Answer;
+use super::answer::{Answer, Way};
 use super::memo::SharedMemo;
 use super::observer::Observer;
 use super::partial_order::{MoverBuffers, MoversTaken, Picks, Sharing};
@@ -71,6 +71,7 @@ pub struct StateSpace<'r> {
     words: AtomicUsize,
     took_local_steps: AtomicBool,
     took_ups: AtomicBool,
+    took_transactions: AtomicBool,
 }
 
 impl<'r> StateSpace<'r> {
@@ -107,6 +108,7 @@ impl<'r> StateSpace<'r> {
             words: AtomicUsize::new(1),
             took_local_steps: AtomicBool::new(false),
             took_ups: AtomicBool::new(false),
+            took_transactions: AtomicBool::new(false),
         }
     }
 
@@ -205,6 +207,7 @@ impl<'r> StateSpace<'r> {
         for (flag, now) in [
             (&self.took_local_steps, taken.local_steps),
             (&self.took_ups, taken.ups),
+            (&self.took_transactions, taken.transactions),
         ] {
             if now && !flag.load(Relaxed) {
                 flag.store(true, Relaxed);
@@ -212,12 +215,12 @@ impl<'r> StateSpace<'r> {
         }
     }
 
-    /// Whether local steps, and whether ups, have been taken as left movers.
-    pub fn taken(&self) -> (bool, bool) {
-        (
-            self.took_local_steps.load(Relaxed),
-            self.took_ups.load(Relaxed),
-        )
+    pub fn taken(&self) -> MoversTaken {
+        MoversTaken {
+            local_steps: self.took_local_steps.load(Relaxed),
+            ups: self.took_ups.load(Relaxed),
+            transactions: self.took_transactions.load(Relaxed),
+        }
     }
 
     /// The ways to start, and the first way that fails before any step.
@@ -251,7 +254,7 @@ impl<'r> StateSpace<'r> {
                     &[],
                     &mut Vec::from_iter(parts.into_iter().map(Change::setting)),
                 )?;
-                let (mut label, mut answer) = (EdgeLabel::of(None, false), Answer::default());
+                let (mut way, mut answer) = (Way::default(), Answer::default());
                 movers.going = state.all_processes().map(|(pid, _)| pid).collect();
                 stepper.complete(
                     Recorder::new(
@@ -262,7 +265,7 @@ impl<'r> StateSpace<'r> {
                     ),
                     &start.effects,
                     (&mut Picks::new(None), &mut movers),
-                    &mut label,
+                    &mut way,
                     &mut answer,
                 );
                 let mut state = self.apply(&booted, &mut answer.changes)?;
@@ -270,7 +273,7 @@ impl<'r> StateSpace<'r> {
                 scenario.moves = answer.moves;
                 starts.push(Start {
                     state,
-                    label,
+                    label: way.label,
                     scenario,
                 });
             }

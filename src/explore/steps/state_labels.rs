@@ -20,6 +20,8 @@ impl Flags {
     pub const MOVES: Flags = Flags(16);
     /// That is the state that it starts from.
     pub const STAYS: Flags = Flags(2048);
+    /// It touches protected data.
+    pub const TOUCHES: Flags = Flags(4096);
     /// The loose objects must be renumbered afterwards.
     pub const RELINKS: Flags = Flags(32);
     /// An invariant is false here, so the run has stopped.

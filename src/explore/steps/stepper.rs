@@ -102,13 +102,9 @@ impl Stepper<'_> {
                     self.step(actor, &mut store, picks, effects, &mut way, answer)?;
                     if way.flags.has(Flags::MOVES) {
                         left_going(&mut store, actor, effects, &mut bench.movers.going);
-                        self.complete(
-                            store,
-                            effects,
-                            (picks, &mut bench.movers),
-                            &mut way.label,
-                            answer,
-                        );
+                        self.complete(store, effects, (picks, &mut bench.movers), &mut way, answer);
+                    } else {
+                        way.footprint = store.footprint(&space.plan.protected);
                     }
                 }
                 Question::Truth(function) => way
@@ -288,17 +284,20 @@ impl Stepper<'_> {
         mut store: Recorder<'_>,
         effects: &Effects,
         (picks, movers): (&mut Picks<'_>, &mut MoverBuffers),
-        label: &mut EdgeLabel,
+        way: &mut Way,
         answer: &mut Answer,
     ) {
-        let space = self.0;
-        label.add(effects);
+        let (space, label) = (self.0, &mut way.label);
+        label.add(effects, space.plan.builds_graph);
         let observed = label.step.entered;
         if space.view.allows_reordering() {
             let chain = Chain::new(space, &mut store, picks, &mut movers.effects);
             space.note_taken(chain.run(effects, &mut movers.going, label, &mut answer.moves));
         }
         (space.observer).note_entries(&mut store, label.step.entered & !observed);
+        if !space.plan.protected.is_empty() {
+            way.footprint = store.footprint(&space.plan.protected);
+        }
         space.view.normalise(&mut store);
         store.take_changes(&space.runtime.code, space.plan.locals, &mut answer.changes);
     }

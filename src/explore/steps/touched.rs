@@ -4,7 +4,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::explore::packed::{Part, PartKey, SlotIndex};
-use crate::explore::thresholds::PARTS_WITHOUT_INDEX;
+use crate::explore::thresholds::TOUCHED_PLACES;
 use crate::vm::Process;
 
 pub struct Entry {
@@ -36,13 +36,31 @@ impl Entry {
     }
 }
 
+/// The positions of entries, from 1.
+struct Places([u32; TOUCHED_PLACES]);
+
+impl Default for Places {
+    fn default() -> Places {
+        Places([0; _])
+    }
+}
+
+impl Places {
+    /// Keys of one kind with neighbouring numbers get neighbouring places.
+    #[inline(always)]
+    fn of(key: PartKey) -> usize {
+        let number = key.number();
+        ((number >> 32) * 37 + (number & 0xFFFF)) as usize % TOUCHED_PLACES
+    }
+}
+
 #[derive(Default)]
 pub struct Touched {
     entries: Vec<Entry>,
-    /// The entries' keys as numbers, which are quicker to search.
-    keys: Vec<u64>,
-    /// Where the entries after the first few are.
-    index: FxHashMap<u64, usize>,
+    /// Where the entries are: in the place that its key hashes to, if that was free when it was
+    /// added, or else in the map.
+    places: Places,
+    crowded_out: FxHashMap<u64, usize>,
     /// How many entries there were at the latest guard, and that guard's number.
     guarded: usize,
     guards: u32,
@@ -62,21 +80,20 @@ impl Touched {
 
     #[inline(always)]
     pub fn position(&self, key: PartKey) -> Option<usize> {
-        let number = key.number();
-        match self.keys.iter().position(|&it| it == number) {
-            None if !self.index.is_empty() => self.index.get(&number).copied(),
-            position => position,
+        let at = self.places.0[Places::of(key)].checked_sub(1)? as usize;
+        if self.entries[at].key.number() == key.number() {
+            return Some(at);
         }
+        self.crowded_out.get(&key.number()).copied()
     }
 
     /// Adds an entry for a key that has none, and gives its position.
     #[inline]
     pub fn add(&mut self, entry: Entry) -> usize {
         let at = self.entries.len();
-        if at < PARTS_WITHOUT_INDEX {
-            self.keys.push(entry.key.number());
-        } else {
-            self.index.insert(entry.key.number(), at);
+        match &mut self.places.0[Places::of(entry.key)] {
+            place @ 0 => *place = at as u32 + 1,
+            _ => _ = self.crowded_out.insert(entry.key.number(), at),
         }
         self.entries.push(entry);
         at
@@ -121,12 +138,13 @@ impl Touched {
     fn truncate(&mut self, length: usize) {
         self.drop_saved();
         self.guarded = 0;
-        self.keys.truncate(length);
         while self.entries.len() > length
             && let Some(entry) = self.entries.pop()
         {
-            if self.entries.len() >= PARTS_WITHOUT_INDEX {
-                self.index.remove(&entry.key.number());
+            // Those that it crowded out were added later, so they are gone.
+            match &mut self.places.0[Places::of(entry.key)] {
+                place if *place as usize == self.entries.len() + 1 => *place = 0,
+                _ => _ = self.crowded_out.remove(&entry.key.number()),
             }
             self.spare.keep(entry.key, entry.part);
         }

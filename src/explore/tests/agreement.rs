@@ -165,7 +165,7 @@ fn the_fast_explorer_agrees_with_the_reference_on_random_programs() {
     let counts = check_programs(PROGRAMS, check_program);
     assert_eq!(
         counts.len(),
-        2 * Property::ALL.len() + 5,
+        2 * Property::ALL.len() + 6,
         "every verdict and reduction should be met: {counts:#?}"
     );
 }

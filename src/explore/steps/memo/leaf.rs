@@ -3,6 +3,7 @@
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
+use crate::explore::steps::partial_order::{CellSet, Footprint};
 use crate::explore::steps::{Flags, Mask};
 use crate::verdict::Standings;
 
@@ -69,6 +70,17 @@ impl Leaf<'_> {
     #[inline(always)]
     pub fn label(self) -> u32 {
         (self.0[1].load(Relaxed) >> 32) as u32
+    }
+
+    /// It is where the label would be, and means something only where no graph is built.
+    #[inline(always)]
+    pub fn footprint(self) -> Footprint {
+        let [reads, writes] = [self.label() as CellSet, (self.label() >> 16) as CellSet];
+        Footprint { reads, writes }
+    }
+
+    pub fn label_for(footprint: Footprint) -> u32 {
+        u32::from(footprint.writes) << 16 | u32::from(footprint.reads)
     }
 
     /// Appends the state that the way leads to.

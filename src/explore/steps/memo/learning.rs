@@ -130,7 +130,7 @@ impl Learner {
             codec.field_at(slot).put(codec.bits, kept, 0);
             codec.field_at(slot).put(codec.bits, set, code);
         }
-        let mut number = 0;
+        let mut number = Leaf::label_for(self.answer.ways[index].footprint);
         if moves && space.plan.builds_graph {
             let mut label = std::mem::take(&mut self.answer.ways[index].label);
             label.relinks = relinks;
@@ -189,6 +189,7 @@ fn marks_of(code: &Code, answer: &Answer, way: usize) -> Marks {
         ..Marks::default()
     };
     marks.flags.set(Flags::FINISHES, way.label.finishes);
+    marks.flags.set(Flags::TOUCHES, !way.footprint.is_empty());
     marks.flags.set(Flags::PASSES, !way.passes.is_empty());
     for &section in &answer.inside {
         marks.inside |= bit_of(section);

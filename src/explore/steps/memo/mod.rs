@@ -36,7 +36,7 @@ use leaf::{Bearing, Leaf, leaf_words};
 use learning::Learner;
 pub use shared::SharedMemo;
 use shared::{root_of, trees_for};
-use trees::{INSIDE, MOVES, PLAIN, STAYS, TEST, TreeWriter, Trees, UNKNOWN, is_leaf};
+use trees::{INSIDE, MOVES, PLAIN, STAYS, TEST, TOUCHES, TreeWriter, Trees, UNKNOWN, is_leaf};
 
 /// One thread's use of the trees.
 pub struct Memo<'s> {
@@ -143,7 +143,10 @@ impl<'s> Memo<'s> {
                 // One inside alone beside another inside makes the row special. Those two tags are
                 // neighbours.
                 let crowds = (link >> 1 & *seen | *seen >> 1 & link) & INSIDE;
-                *seen |= (link ^ PLAIN) | (crowds / (INSIDE / PLAIN));
+                // So do two that touch protected data.
+                let may_race = link & *seen & TOUCHES;
+                *seen |=
+                    (link ^ PLAIN) | (crowds / (INSIDE / PLAIN)) | (may_race / (TOUCHES / PLAIN));
             }
         }
         let special = rows_with(&tags, PLAIN) & all;

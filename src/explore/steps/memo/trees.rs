@@ -17,7 +17,7 @@ use crate::explore::steps::recorder::Dependency;
 use crate::explore::thresholds::{LAST_BITS, ROOT_BITS, SECOND_BITS, UPPER_BITS};
 
 /// A link is the index of a node, above these bits. They tell most of a leaf without a look at it.
-const TAG_BITS: u32 = 6;
+const TAG_BITS: u32 = 7;
 pub const UNKNOWN: u32 = 0;
 pub const TEST: u32 = 1;
 /// A leaf that at most sets bits, and that no search must look into. The next two are set only
@@ -28,6 +28,7 @@ pub const MOVES: u32 = 4;
 pub const STAYS: u32 = 8;
 pub const INSIDE: u32 = 16;
 pub const EXCLUSIVE: u32 = 32;
+pub const TOUCHES: u32 = 64;
 /// A choice. Every branch is followed.
 const FORK: u32 = MOVES | STAYS;
 
@@ -53,8 +54,8 @@ impl Trees {
         Ok(Trees {
             epoch,
             words,
-            links: Pages::zeroed(roots + bytes as usize / 8)?,
-            nodes: Pages::zeroed(bytes as usize / 16)?,
+            links: Pages::reserved(roots + bytes as usize / 8)?,
+            nodes: Pages::reserved(bytes as usize / 16)?,
             links_claimed: roots.into(),
             // No link to a node may look unknown.
             nodes_claimed: 1.into(),
@@ -293,6 +294,7 @@ fn tag_of(marks: Marks) -> u32 {
     when(
         !flags.has(Flags::INVOLVED) && !flags.has(Flags::NOTABLE),
         plain,
-    ) | when(marks.inside != 0, INSIDE)
+    ) | when(flags.has(Flags::TOUCHES), TOUCHES)
+        | when(marks.inside != 0, INSIDE)
         | when(marks.exclusive != 0, EXCLUSIVE)
 }

@@ -7,10 +7,11 @@ use super::uncontested::UncontestedRules;
 use super::{MoverRules, MoversTaken, set_going};
 use crate::explore::steps::recorder::Recorder;
 use crate::explore::steps::{EdgeLabel, MAX_PROCESSES, StateSpace, bit};
-use crate::explore::thresholds::{MAX_FORKS, MAX_LEFT_MOVERS};
+use crate::explore::thresholds::{CHECKPOINTED_MOVERS, MAX_FORKS, MAX_LEFT_MOVERS};
 use crate::verdict::{Delay, Standing};
 use crate::vm::{
-    Actor, ChoiceKind, Chooser, Effects, Event, Move, Outcome, Pid, Status, Store, step,
+    Actor, ChoiceKind, Chooser, Effects, Event, Move, Outcome, Pid, ScriptedChoices, Status, Store,
+    step,
 };
 
 /// Keeps the choices of one step, and counts the ways that its edge can go.
@@ -60,6 +61,12 @@ pub struct Chain<'a, 'c, 'p> {
     spent: [Spent; MAX_PROCESSES as usize + 1],
     /// Those of the latest step.
     effects: &'a mut Effects,
+    /// All that the edge has done so far could be put off.
+    is_transaction: bool,
+    /// How many steps have been tried since one was undone, and how many moves there were at the
+    /// store's checkpoint.
+    streak: usize,
+    checkpoint: usize,
 }
 
 /// The memory that one thread's chains use in turn.
@@ -83,6 +90,9 @@ impl<'a, 'c, 'p> Chain<'a, 'c, 'p> {
             picks,
             spent: [Spent::default(); _],
             effects,
+            is_transaction: false,
+            streak: 0,
+            checkpoint: 0,
         }
     }
 
@@ -99,13 +109,17 @@ impl<'a, 'c, 'p> Chain<'a, 'c, 'p> {
         if let (Some(sharing), Some(Actor::Process(actor))) = (sharing, label.actor) {
             self.resume_others(sharing, actor, first, going);
         }
+        let protected = &self.space.plan.protected;
+        self.is_transaction = !protected.is_empty()
+            && matches!(label.actor, Some(Actor::Process(_)))
+            && protected.can_put_off(first);
         while let Some(pid) = going.pop_front() {
-            while let Some((standing, before)) = self.try_step(pid) {
+            while let Some((delay, before)) = self.try_step(pid, moves) {
                 let effects = &*self.effects;
-                if let delay @ (Delay::BeforeMark | Delay::Elsewhere) = standing.delay(true) {
+                if delay != Delay::None {
                     label.change_phase(pid, |change| change.then_delayed(delay));
                 }
-                label.add(effects);
+                label.add(effects, self.space.plan.builds_graph);
                 moves.push(Move {
                     actor: Actor::Process(pid),
                     choices: self.picks.take(),
@@ -113,6 +127,10 @@ impl<'a, 'c, 'p> Chain<'a, 'c, 'p> {
                 going.extend(set_going(effects));
                 spend(&mut self.spent, pid, effects, sharing.is_some());
                 let mut events = effects.events.iter().map(|(_, event)| event);
+                if self.is_transaction {
+                    taken.transactions |= events.clone().any(|it| protected.allows(it));
+                    self.is_transaction = protected.can_put_off(effects);
+                }
                 match sharing {
                     _ if events.clone().any(|it| matches!(it, Event::Up { .. })) => {
                         taken.ups = true
@@ -120,7 +138,7 @@ impl<'a, 'c, 'p> Chain<'a, 'c, 'p> {
                     Some(sharing) if !events.all(|it| self.space.plan.left_movers.allows(it)) => {
                         sharing.note_mover()
                     }
-                    _ => taken.local_steps = true,
+                    _ => taken.local_steps |= !taken.transactions,
                 }
                 if let Some(sharing) = sharing {
                     sharing.note(self.store, (pid, before), effects, &Outcome::Moved);
@@ -171,7 +189,7 @@ impl<'a, 'c, 'p> Chain<'a, 'c, 'p> {
     }
 
     /// Takes a process's next step if it qualifies. Gives where it stood before.
-    fn try_step(&mut self, pid: Pid) -> Option<(Standing, Before)> {
+    fn try_step(&mut self, pid: Pid, moves: &[Move]) -> Option<(Delay, Before)> {
         let (runtime, Spent { steps, laps }) = (self.space.runtime, self.spent[pid.index()]);
         if usize::from(steps) >= MAX_LEFT_MOVERS || laps > 1 {
             return None;
@@ -183,43 +201,80 @@ impl<'a, 'c, 'p> Chain<'a, 'c, 'p> {
             .map(|it| it.before(pid, process))
             .unwrap_or_default();
         let uncontested = sharing.map(|it| UncontestedRules::new(it, before, is_daemon));
-        let rules = MoverRules::new(self.space.plan.left_movers, uncontested, is_daemon);
-        let standing = rules
+        let plan = self.space.plan;
+        let rules = MoverRules {
+            protected: self.is_transaction.then_some(&plan.protected),
+            ..MoverRules::new(plan.left_movers, uncontested, is_daemon)
+        };
+        rules
             .is_worth_trying(&runtime.code, process)
-            .then(|| Standing::of(&runtime.code, process))?;
+            .then_some(())?;
+        // Only a competitor can be delayed, and only the graph tells.
+        let delay = match plan.builds_graph && !process.role.sections.is_empty() {
+            true => Standing::of(&runtime.code, process).delay(true),
+            false => Delay::None,
+        };
 
-        let checkpoint = self.store.checkpoint();
+        // A checkpoint costs a copy of each part that the step changes. After a run of steps that
+        // all qualified, it is cheaper to take the last few again if one ever does not.
+        if self.streak < CHECKPOINTED_MOVERS {
+            self.store.checkpoint();
+            self.checkpoint = moves.len();
+        }
+        self.streak += 1;
+        let reads = self.store.reads_so_far();
         let (actor, mut probe) = (Actor::Process(pid), Picks::new(None));
         self.effects.clear();
         let outcome = step(runtime, self.store, actor, &mut probe, self.effects);
         let qualifies = self.qualifies(rules, pid, &outcome);
         if qualifies && probe.ways == 1 {
-            return Some((standing, before));
+            return Some((delay, before));
         }
         // Where nobody else could move, a fork would spare no interleaving.
         let may_fork = !before.is_alone && self.picks.chooser.is_some();
         if qualifies && may_fork && self.picks.ways.saturating_mul(probe.ways) <= MAX_FORKS {
-            self.store.roll_back();
+            self.roll_back(moves);
             self.store.checkpoint();
+            self.checkpoint = moves.len();
             self.effects.clear();
             let outcome = step(runtime, self.store, actor, self.picks, self.effects);
             if self.qualifies(rules, pid, &outcome) {
-                return Some((standing, before));
+                return Some((delay, before));
             }
             self.picks.take();
         }
-        self.store.roll_back();
+        self.roll_back(moves);
         if !qualifies
             && !self.store.has_loose_objects()
             && !rules.refusal_depends_on_others(&runtime.code, self.effects, &outcome)
         {
-            self.store.forget_reads(checkpoint);
+            self.store.forget_reads(reads);
         }
         None
     }
 
+    /// Undoes a step that was tried after these moves.
+    fn roll_back(&mut self, moves: &[Move]) {
+        self.store.roll_back();
+        self.streak = 0;
+        for taken in &moves[self.checkpoint..] {
+            let (choices, effects) = (
+                &mut ScriptedChoices::new(&taken.choices),
+                &mut Effects::default(),
+            );
+            step(
+                self.space.runtime,
+                self.store,
+                taken.actor,
+                choices,
+                effects,
+            );
+        }
+    }
+
     fn qualifies(&mut self, rules: MoverRules<'_>, pid: Pid, outcome: &Outcome) -> bool {
         *outcome == Outcome::Moved
+            && !(self.is_transaction && self.effects.may_lack_accesses())
             && self.effects.events.iter().all(|(_, it)| rules.allows(it))
             && (self.store.process(pid).as_ref()).is_some_and(|it| rules.allows_status(it.status))
     }

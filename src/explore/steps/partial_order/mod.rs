@@ -24,16 +24,18 @@ mod messages;
 mod monitors;
 mod sharing;
 mod solitude;
+mod transactions;
 mod uncontested;
 
 use std::collections::VecDeque;
 
 pub use chain::{Chain, MoverBuffers, Picks};
 pub use sharing::{Assumptions, Sharing};
+pub use transactions::{CellSet, Footprint, Protected};
 pub use uncontested::has_uncontested_steps;
 
 use super::recorder::Recorder;
-use crate::bytecode::{Builtin, Code, Instruction};
+use crate::bytecode::{Builtin, Code, Instruction, Operand, Reference, Value};
 use crate::vm::{Actor, Effects, Event, Outcome, Pid, Process, Status, Store};
 use uncontested::UncontestedRules;
 
@@ -61,6 +63,7 @@ pub struct LeftMovers {
 pub struct MoversTaken {
     pub local_steps: bool,
     pub ups: bool,
+    pub transactions: bool,
 }
 
 impl LeftMovers {
@@ -96,6 +99,8 @@ impl LeftMovers {
 struct MoverRules<'a> {
     kinds: LeftMovers,
     uncontested: Option<UncontestedRules<'a>>,
+    /// Some while the edge is still a transaction.
+    protected: Option<&'a Protected>,
 }
 
 impl<'a> MoverRules<'a> {
@@ -109,7 +114,11 @@ impl<'a> MoverRules<'a> {
         if is_daemon {
             (kinds.own_variables, kinds.ups) = (false, false);
         }
-        MoverRules { kinds, uncontested }
+        MoverRules {
+            kinds,
+            uncontested,
+            protected: None,
+        }
     }
 
     fn is_worth_trying(self, code: &Code, process: &Process) -> bool {
@@ -118,11 +127,14 @@ impl<'a> MoverRules<'a> {
             || self
                 .uncontested
                 .is_some_and(|it| it.is_worth_trying(code, process))
+            || self.protected.is_some_and(|it| it.is_next(code, process))
     }
 
     #[inline]
     fn allows(self, event: &Event) -> bool {
-        self.kinds.allows(event) || self.uncontested.is_some_and(|it| it.allows(event))
+        self.kinds.allows(event)
+            || self.uncontested.is_some_and(|it| it.allows(event))
+            || self.protected.is_some_and(|it| it.allows(event))
     }
 
     fn allows_status(self, status: Status) -> bool {
@@ -137,6 +149,8 @@ impl<'a> MoverRules<'a> {
         let reaches_out =
             |it: &&Event| matches!(it, Event::UsedOwn | Event::Up { .. }) || !self.kinds.allows(it);
         match (events.find(reaches_out), outcome) {
+            (Some(event), _) if self.protected.is_some_and(|it| it.allows(event)) => true,
+            (None, Outcome::Failed(_)) if self.protected.is_some() => true,
             (Some(event @ Event::UsedOwn), _) => self.allows(event),
             (Some(Event::Mailed { .. } | Event::Signalled { .. } | Event::Used(_)) | None, _)
                 if self.uncontested.is_some() =>
@@ -186,4 +200,16 @@ fn set_going(effects: &Effects) -> impl Iterator<Item = Pid> {
         Event::Woke(pid) | Event::Started(pid, _) => Some(*pid),
         _ => None,
     })
+}
+
+/// The reference that an operand of a process's next instruction holds, if it holds one.
+fn reference_in(code: &Code, process: &Process, operand: Operand) -> Option<Reference> {
+    let value = match operand {
+        Operand::Register(at) => process.registers[(process.base + at) as usize],
+        Operand::Constant(constant) => code.constants[constant as usize],
+    };
+    match value {
+        Value::Ref(at) => Some(at),
+        _ => None,
+    }
 }

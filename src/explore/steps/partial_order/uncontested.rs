@@ -32,6 +32,7 @@
 //! and bounded waiting, where a process that blocks starts to wait.
 
 use super::ledger::Resource;
+use super::reference_in;
 use super::sharing::{Before, Sharing};
 use crate::bytecode::{Builtin, Code, Instruction, ListOperation, Operand, Value};
 use crate::explore::steps::MAX_PROCESSES;
@@ -106,16 +107,7 @@ impl<'a> UncontestedRules<'a> {
 
     /// Whether the action that a process stands at can qualify, as far as its own state tells.
     pub fn is_worth_trying(self, code: &Code, process: &Process) -> bool {
-        let reference = |operand| {
-            let value = match operand {
-                Operand::Register(at) => process.registers[(process.base + at) as usize],
-                Operand::Constant(constant) => code.constants[constant as usize],
-            };
-            match value {
-                Value::Ref(at) => Some(at),
-                _ => None,
-            }
-        };
+        let reference = |operand| reference_in(code, process, operand);
         let object = |at| reference(Operand::Register(at))?.home.object();
         let event = match code.instructions[process.pc as usize] {
             _ if self.is_alone => return true,
