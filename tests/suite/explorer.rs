@@ -4,7 +4,7 @@ use concvm::{
     CompileOptions, Exploration, ExploreOptions, NoImports, Property, Reduction, Source, Verdict,
 };
 
-fn explored(text: &str, check: &[Property], reduce: bool) -> Exploration {
+pub fn explored(text: &str, check: &[Property], reduce: bool) -> Exploration {
     let program = concvm::compile(
         &[Source::new("test.conc", text)],
         &CompileOptions::default(),

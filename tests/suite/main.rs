@@ -10,6 +10,7 @@ mod expectations;
 mod explorer;
 mod grading;
 mod json;
+mod large_searches;
 mod layers;
 mod limits;
 mod listings;
