@@ -5,9 +5,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::control::closure;
 use super::counters::{Growth, is_comparison};
 use super::flow::{Fact, FlowGraph, Node};
 use super::partition::Partition;
+use super::places::Place;
 use crate::bytecode::{BinaryOp, Scalar, Shape, Value};
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -30,6 +32,10 @@ impl Sight {
 #[derive(Default)]
 pub struct LimitsInSight<'c> {
     named: BTreeMap<&'c str, Sight>,
+    /// For each name, the numbers of the meetings that its places are in.
+    meetings: BTreeMap<&'c str, BTreeSet<usize>>,
+    /// The meeting of the sizes of semaphores and queues.
+    of_sizes: usize,
     /// For semaphores and queues, whose sizes a program may ask for.
     sizes: Sight,
     /// For the counters that have no name.
@@ -44,6 +50,8 @@ struct Meeting {
     moduli: BTreeSet<u64>,
     factors: BTreeSet<u64>,
     has_unknown_factor: bool,
+    /// A loop or a recursion works one of its values out, so that could be of any size.
+    has_computed_value: bool,
 }
 
 impl Meeting {
@@ -56,6 +64,7 @@ impl Meeting {
         let speed = self.steps.last().filter(|_| self.steps.len() > 1);
         let scales = [product(&self.factors), speed.copied().unwrap_or(1)].into_iter();
         let scales = scales.chain(self.has_unknown_factor.then_some(self.constant));
+        let scales = scales.chain(self.has_computed_value.then_some(u64::MAX));
         Sight {
             constant: self.constant,
             reach: scales
@@ -113,7 +122,9 @@ impl<'c> LimitsInSight<'c> {
                     right,
                     to,
                 } if growth.decides[to] && !is_comparison(op) => {
-                    note_operation(graph, &growth, op, [left, right], &mut meetings[roots[to]]);
+                    let meeting = &mut meetings[roots[to]];
+                    note_operation(graph, &growth, op, [left, right], meeting);
+                    meeting.has_computed_value |= computes(graph, &growth, op, [left, right], to);
                     continue;
                 }
                 _ => continue,
@@ -132,20 +143,29 @@ impl<'c> LimitsInSight<'c> {
         }
         let (names, mut limits) = (graph.names(), LimitsInSight::default());
         limits.sizes = meetings[roots[sizes]].sight();
+        limits.of_sizes = roots[sizes];
         for (node, names) in names.iter().enumerate() {
             for name in names {
+                limits.meetings.entry(name).or_default().insert(roots[node]);
                 let sight = limits.named.entry(name).or_default();
                 *sight = sight.with(meetings[roots[node]].sight());
             }
         }
         for &node in growth.accumulators.keys() {
-            let onward = super::control::closure(&growth.carriers, [node]);
-            let is_own = |it: Node| super::control::closure(&growth.carriers, [it])[node];
+            let onward = closure(&growth.carriers, [node]);
+            let is_own = |it: Node| closure(&growth.carriers, [it])[node];
             if !(0..count).any(|it| onward[it] && !names[it].is_empty() && is_own(it)) {
                 limits.unnamed = limits.unnamed.with(meetings[roots[node]].sight());
             }
         }
         limits
+    }
+
+    /// Whether the value of the variable `limit` could be what stops the growth of `name`.
+    pub fn may_stop(&self, limit: &str, name: &str) -> bool {
+        let own = self.meetings.get(name);
+        let mut meetings = self.meetings.get(limit).into_iter().flatten();
+        meetings.any(|it| *it == self.of_sizes || own.is_some_and(|own| own.contains(it)))
     }
 
     pub fn of_name(&self, name: &str) -> Sight {
@@ -154,6 +174,28 @@ impl<'c> LimitsInSight<'c> {
             .copied()
             .unwrap_or_default()
             .with(self.sizes)
+    }
+}
+
+/// Whether an operation builds a local's value up by more than fixed steps, as in a power or a sum.
+/// A shared variable's value can be watched instead.
+fn computes(
+    graph: &FlowGraph<'_>,
+    growth: &Growth,
+    op: BinaryOp,
+    operands: [Node; 2],
+    to: Node,
+) -> bool {
+    let builds_up = match op {
+        BinaryOp::Multiply | BinaryOp::ShiftLeft => true,
+        BinaryOp::Add => operands.iter().all(|&it| graph.constants(it).is_none()),
+        _ => false,
+    };
+    builds_up && {
+        let (onward, earlier) = (closure(&growth.carriers, [to]), graph.flowing_into([to]));
+        let mut cycle = (0..onward.len()).filter(|&it| onward[it] && earlier[it]);
+        operands.iter().any(|&it| onward[it])
+            && !cycle.any(|it| matches!(graph.places[it], Place::Global(_) | Place::Field { .. }))
     }
 }
 

@@ -144,7 +144,7 @@ impl<'r> Probe<'r, '_> {
             }
             let mut endless = Vec::new();
             for (gauge, greatest, earlier) in rising {
-                let (constant, reach) = self.sight(gauge)?;
+                let (constant, reach) = self.sight(gauge, &extremes)?;
                 let start = first.get(&gauge).map_or(0, |it| it.1);
                 let needed = reach
                     .max(start)
@@ -170,7 +170,9 @@ impl<'r> Probe<'r, '_> {
         }
     }
 
-    fn sight(&mut self, gauge: Gauge<'_>) -> Option<(u64, u64)> {
+    /// The greatest constant that a gauge meets, and how far off a limit for it can be. A variable
+    /// that has kept one value counts as a constant.
+    fn sight(&mut self, gauge: Gauge<'_>, extremes: &Extremes<'_>) -> Option<(u64, u64)> {
         let code = &self.runtime.code;
         let analyse = || flow_graph(code, Control::of(code)).map(|it| LimitsInSight::of(&it));
         let limits = self.limits.get_or_insert_with(analyse).as_ref()?;
@@ -178,7 +180,16 @@ impl<'r> Probe<'r, '_> {
             Gauge::Named(name) => limits.of_name(name),
             Gauge::Objects | Gauge::CallDepth | Gauge::Unnamed => limits.unnamed,
         };
-        Some((sight.constant, sight.reach))
+        let (mut constant, mut reach) = (sight.constant, sight.reach);
+        for (&other, &(least, greatest)) in extremes.iter().filter(|it| *it.0 != gauge) {
+            if let (Gauge::Named(name), Gauge::Named(limit)) = (gauge, other)
+                && limits.may_stop(limit, name)
+            {
+                reach = reach.max(least);
+                constant = constant.max(if least == greatest { least } else { 0 });
+            }
+        }
+        Some((constant, reach))
     }
 
     /// Takes about so many steps. None if the run cannot go on.
