@@ -6,7 +6,9 @@ use super::search::Search;
 use super::search_pass::{SearchPass, Task};
 use super::steps::{Expander, Interruption};
 use super::threads::both;
-use super::thresholds::{PARTIAL_GRAPH_STATES, STATES_FOR_STUCK_OUTPUTS};
+use super::thresholds::{
+    PARTIAL_GRAPH_STATES, STATES_BEFORE_STOPPING_EARLY, STATES_FOR_STUCK_OUTPUTS,
+};
 use crate::settings::Cpus;
 use crate::verdict::{Cause, Property, Violation};
 
@@ -31,6 +33,7 @@ impl SearchPass {
             graph: &graph,
             search,
             jobs: task.jobs,
+            barren: &Default::default(),
         };
         // Bounded waiting has nothing in common with the rest, and takes about as long.
         let counts_waiting = task.properties.contains(&Property::BoundedWaiting);
@@ -81,6 +84,15 @@ impl SearchPass {
                         scenario,
                         cause: Cause::Race(other),
                     })
+                }
+                // A smaller search is made again to find the race, without the needless steps of
+                // left movers.
+                Property::Determinism
+                    if self.found_all_states
+                        && self.exploration.states > STATES_BEFORE_STOPPING_EARLY
+                        && self.witnessed.contains(&property) =>
+                {
+                    judge.race_for_values()?
                 }
                 _ => None,
             };

@@ -191,6 +191,9 @@ fn sample(task: Task<'_>, proved: &[Property], result: &mut SearchPass) {
 /// Finds the scenarios to the witnesses: the shortest if that is cheap, or else the reduced
 /// search's own.
 fn trace_witnesses(task: Task<'_>, result: &mut SearchPass) {
+    if result.violations.has(Property::Determinism) && !task.opening.code().features.prints {
+        result.witnessed.retain(|&it| it != Property::Determinism);
+    }
     let (mut traced, is_reduced) = (Violations::default(), took_left_movers(result));
     let trace = |left_movers, max_states, traced: &mut Violations| {
         let mut plan = SearchPlan {

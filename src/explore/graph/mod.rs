@@ -113,11 +113,6 @@ impl Graph {
         &self.labels[edge.label as usize]
     }
 
-    /// For each node, whether its state labels pass the test.
-    pub fn nodes_where(&self, test: impl Fn(&StateLabels) -> bool) -> Vec<bool> {
-        self.lanes_of_nodes(&Vec::from_iter(self.state_labels.iter().map(test)))
-    }
-
     /// For each node, the item that belongs to its state labels.
     pub fn lanes_of_nodes<T: Copy>(&self, of_state_labels: &[T]) -> Vec<T> {
         let vertices = self.vertices.iter();

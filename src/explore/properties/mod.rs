@@ -4,12 +4,15 @@ mod claims;
 mod deadlock;
 mod outputs;
 mod phases;
+mod race;
 mod stalls;
 mod termination;
 mod waiting;
 
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
+
+use parking_lot::Mutex;
 
 use super::Limit;
 use super::graph::{FairRuns, Graph, Lasso, Node, Path};
@@ -27,6 +30,26 @@ pub struct GraphChecker<'a, 's> {
     pub graph: &'a Graph,
     pub search: &'a Search<'s>,
     pub jobs: usize,
+    pub barren: &'a Mutex<Vec<GraphPart>>,
+}
+
+/// The states and edges with certain labels. Those that have been found *barren*, with no fair run,
+/// are kept, since several properties ask about much the same part.
+pub struct GraphPart {
+    state_labels: Vec<bool>,
+    labels: Vec<bool>,
+    may_rest: bool,
+}
+
+impl GraphPart {
+    /// Whether every fair run of the other is one of this.
+    fn includes(&self, other: &GraphPart) -> bool {
+        let includes =
+            |all: &[bool], some: &[bool]| all.iter().zip(some).all(|(all, some)| all >= some);
+        self.may_rest >= other.may_rest
+            && includes(&self.state_labels, &other.state_labels)
+            && includes(&self.labels, &other.labels)
+    }
 }
 
 impl<'a> GraphChecker<'a, '_> {
@@ -73,6 +96,33 @@ impl<'a> GraphChecker<'a, '_> {
             nodes,
             labels,
         )
+    }
+
+    /// The same, among the states whose labels pass a test.
+    fn fair_runs_where(
+        &self,
+        property: Property,
+        keeps_state: impl Fn(&StateLabels) -> bool,
+        keeps: impl Fn(&EdgeLabel) -> bool,
+    ) -> Result<FairRuns<'a>, Limit> {
+        let (graph, budget, rule) = (
+            self.graph,
+            self.search.space.budget,
+            self.monitor(property).rule,
+        );
+        let part = GraphPart {
+            state_labels: graph.state_labels.iter().map(keeps_state).collect(),
+            labels: graph.labels_on_loops(graph.labels_where(keeps), budget)?,
+            may_rest: rule.may_rest,
+        };
+        let is_barren = self.barren.lock().iter().any(|it| it.includes(&part));
+        let nodes = match is_barren {
+            true => vec![false; graph.nodes().len()],
+            false => graph.lanes_of_nodes(&part.state_labels),
+        };
+        let runs = FairRuns::find(graph, budget, rule, &nodes, part.labels.clone())?;
+        self.barren.lock().extend((!runs.exist()).then_some(part));
+        Ok(runs)
     }
 
     fn monitor(&self, property: Property) -> Monitor {
@@ -125,6 +175,13 @@ impl<'a> GraphChecker<'a, '_> {
             let Some(actor) = actor_of(&edge) else {
                 continue;
             };
+            if self.graph.label(edge).is_one_plain_step {
+                moves.push(Move {
+                    actor,
+                    choices: Vec::new(),
+                });
+                continue;
+            }
             let way = earlier
                 .iter()
                 .filter(|edge| actor_of(edge) == Some(actor))

@@ -115,10 +115,8 @@ impl GraphChecker<'_, '_> {
     /// The fair runs in which somebody could be stalled, and from some point on nobody advances.
     fn quiet_runs(&self, property: Property) -> Result<FairRuns<'_>, Limit> {
         let monitor = self.monitor(property);
-        let nodes = self
-            .graph
-            .nodes_where(|it| monitor.victims_in(&it.standings) != 0);
-        self.fair_runs(property, &nodes, |label| label.step.advanced == 0)
+        let has_victim = |it: &StateLabels| monitor.victims_in(&it.standings) != 0;
+        self.fair_runs_where(property, has_victim, |label| label.step.advanced == 0)
     }
 }
 

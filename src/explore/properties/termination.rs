@@ -1,17 +1,15 @@
 //! Termination: every fair run ends with every process but daemons ended.
 
 use super::GraphChecker;
-use crate::explore::steps::Interruption;
+use crate::explore::steps::{Interruption, StateLabels};
 use crate::verdict::{Cause, Property, Violation};
 
 impl GraphChecker<'_, '_> {
     pub fn non_termination(&self) -> Result<Option<Violation>, Interruption> {
         let monitor = self.monitor(Property::Termination);
-        let unfinished = self
-            .graph
-            .nodes_where(|state_labels| monitor.victims_in(&state_labels.standings) != 0);
+        let is_unfinished = |it: &StateLabels| monitor.victims_in(&it.standings) != 0;
         if let Some(lasso) = self
-            .fair_runs(Property::Termination, &unfinished, |_| true)?
+            .fair_runs_where(Property::Termination, is_unfinished, |_| true)?
             .nearest()
         {
             return self.looping(&lasso, Cause::Endless).map(Some);
@@ -19,7 +17,8 @@ impl GraphChecker<'_, '_> {
         if let Some(failure) = self.failing_at_once() {
             return Ok(Some(failure));
         }
-        let stops_early = |node| unfinished[node as usize] && self.stops_at(node);
+        let stops_early =
+            |node| self.stops_at(node) && is_unfinished(self.graph.state_labels(node));
         let path = self
             .graph
             .nodes()

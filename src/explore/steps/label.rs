@@ -17,6 +17,8 @@ pub struct EdgeLabel {
     /// Objects may be renumbered afterwards, which changes those numbers again.
     pub relinks: bool,
     pub output: String,
+    /// It is one step, which chooses nothing.
+    pub is_one_plain_step: bool,
     /// With this edge, every process but daemons has ended.
     pub finishes: bool,
 }

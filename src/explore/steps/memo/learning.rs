@@ -134,6 +134,8 @@ impl Learner {
         if moves && space.plan.builds_graph {
             let mut label = std::mem::take(&mut self.answer.ways[index].label);
             label.relinks = relinks;
+            let steps = &self.answer.moves[self.answer.ways[index].moves.clone()];
+            label.is_one_plain_step = matches!(steps, [only] if only.choices.is_empty());
             label.shifts.extend(changes.iter().filter_map(|change| {
                 let (PartKey::Process(pid), (slot, code)) = (change.key, change.target()) else {
                     return None;
