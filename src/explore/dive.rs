@@ -19,8 +19,10 @@ use super::violations::Violations;
 use crate::schedule::{Ending, Fuel, RandomSource, RunEnd, evidence};
 use crate::verdict::{Property, confirm, deadlock};
 
-/// The fuel for shortening a scenario.
-const SHORTENING: u64 = 150_000;
+/// The fuel for shortening a scenario. One that is still very long after the shortest way through
+/// the dive's states seldom gets readable, so it gets little.
+const SHORTENING: u64 = 600_000;
+const READABLE_STEPS: usize = 1_000;
 
 /// Whether a dive can find a violation of the property.
 pub fn can_find(property: Property) -> bool {
@@ -157,7 +159,8 @@ impl<'a, 's> Diver<'a, 's> {
             let (mut scenario, _) = Tracer::new(self.search).run_through(&chain)?;
             scenario.moves.extend(last_step);
             let is_exhausted = || space.budget.is_exhausted();
-            let fuel = &mut Fuel::new(SHORTENING, &is_exhausted);
+            let is_long = scenario.steps() > READABLE_STEPS;
+            let fuel = &mut Fuel::new(SHORTENING / if is_long { 20 } else { 1 }, &is_exhausted);
             let violation = evidence(space.runtime, (&end, scenario), true, fuel);
             violations.add(
                 property,

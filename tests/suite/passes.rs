@@ -245,7 +245,10 @@ fn a_grade_is_no_pass_while_something_required_is_unknown() {
         "process Client[2] { while (true) work(); }\n// expect [--max-states 200] warnings=0\n";
     let desk = Desk::with(&[
         ("harness.conc", harness),
-        ("class/endless.conc", "int n; void work() { n++; }"),
+        (
+            "class/endless.conc",
+            "int n; void work() { if (n >= 0) n++; }",
+        ),
         ("class/finite.conc", "bool b; void work() { b = !b; }"),
     ]);
     let report = desk
