@@ -115,7 +115,9 @@ fn settle_deadlock(task: Task<'_>, result: &mut SearchPass) {
             ..task
         })
     {
-        result.exploration.cut_short = whole.exploration.cut_short;
+        // Every state was found before, so a deadlock that ends this search leaves nothing open.
+        let limit = whole.exploration.cut_short;
+        result.exploration.cut_short = limit.filter(|&it| it != Limit::AllViolated);
         result.exploration.stuck_outputs = whole.exploration.stuck_outputs;
         result.violations.adopt(whole.violations);
     }

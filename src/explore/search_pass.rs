@@ -17,7 +17,9 @@ use crate::verdict::Property;
 use crate::vm::{Machine, Pid};
 
 /// A large search dives again when it has grown by this factor.
-const GROWTH_A_DIVE: u64 = 8;
+const GROWTH_A_DIVE: u64 = 32;
+/// A search with fewer states than this to a level goes deep by itself.
+const WIDTH_FOR_A_DIVE: u64 = 16;
 
 /// What to search, and how.
 #[derive(Clone, Copy)]
@@ -199,7 +201,7 @@ impl SearchPass {
                 }
                 if search.found > next_pause {
                     next_pause = search.found * GROWTH_A_DIVE;
-                    self.pause(task, &open, dives);
+                    self.pause(task, search, &open, dives);
                     dives += 1;
                     continue;
                 }
@@ -213,12 +215,13 @@ impl SearchPass {
     }
 
     /// The search has turned out to be large. Looks for a quicker way to the `open` properties.
-    fn pause(&mut self, task: Task<'_>, open: &[Property], round: u32) {
+    fn pause(&mut self, task: Task<'_>, search: &Search<'_>, open: &[Property], round: u32) {
+        let is_wide = search.found >= WIDTH_FOR_A_DIVE * search.depth as u64;
         let is_bounded = !task.budget.options.restraints.bounds.is_empty();
         if !task.salvages {
             return;
         }
-        if open.iter().all(|&it| can_find(it)) && !is_bounded {
+        if open.iter().all(|&it| can_find(it)) && is_wide && !is_bounded {
             self.violations.adopt(dive(task, open, round));
         } else if round == 0 && SafetyResults::may_come_much_sooner(task) {
             self.safety = SafetyResults::of(task);

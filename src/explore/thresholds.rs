@@ -45,7 +45,7 @@ pub const NARROW_LEVEL: usize = scaled(24, 3);
 pub const FIRST_SWEEP_DEPTH: usize = scaled(2_048, 2);
 pub const LEAST_SWEPT_VALUES: u32 = scaled(64, 1) as u32;
 /// How many states a sweep line keeps at hand.
-pub const YOUNG_STATES: usize = scaled(4_096, 8);
+pub const YOUNG_STATES: usize = scaled(1_024, 8);
 /// How many narrow levels are expanded before the search sees to anything else.
 pub const LEVELS_AT_ONCE: usize = scaled(512, 4);
 /// The most states that a first depth-first hunt visits.

@@ -169,3 +169,11 @@ fn the_fast_explorer_agrees_with_the_reference_on_random_programs() {
         "every verdict and reduction should be met: {counts:#?}"
     );
 }
+
+/// The deadlock walks give up here, and the search for the graph is then ended by a dive.
+#[test]
+fn a_deadlock_that_a_dive_finds_leaves_the_other_verdicts_standing() {
+    let text = super::programs::random_program(100_428);
+    let checked = check_program(0, &super::compiled(&text), &mut Counts::new());
+    assert!(checked.is_some(), "{text}");
+}
