@@ -73,7 +73,7 @@ fn the_graph_has_every_state_that_a_sweep_line_passed() {
 
 #[test]
 fn a_dive_finds_a_deep_deadlock_long_before_the_search_would() {
-    let text = "const int N = 14; bool taken[N];
+    let text = "const int N = 12; bool taken[N];
         process Diner[i: 0..N-1] {
             while (true) {
                 <await (!taken[i]) taken[i] = true;>
@@ -84,8 +84,8 @@ fn a_dive_finds_a_deep_deadlock_long_before_the_search_would() {
     let found = explored(text, &[Property::DeadlockFreedom], true);
     assert_eq!(found.cut_short, Some(Limit::AllViolated));
     let finding = found.finding(Property::DeadlockFreedom).unwrap();
-    assert!(finding.scenario().unwrap().steps() < 100);
-    assert!(found.states < 500_000, "{} states", found.states);
+    assert_eq!(finding.scenario().unwrap().steps(), 12);
+    assert!(found.states < 300_000, "{} states", found.states);
 }
 
 #[test]

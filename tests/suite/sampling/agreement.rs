@@ -75,7 +75,8 @@ fn compare_all(folder: &Path) -> usize {
                 assert_known(&what(name), &runs, &explored);
             }
             // Threads do not notice when the condition of a waiting guard changes.
-            if !what("threads").contains("condition-changed")
+            if !(path.file_name())
+                .is_some_and(|name| name.to_string_lossy().starts_with("condition-"))
                 && let Ok(runs) =
                     concvm::run_on_threads(&program, &limited(if ends { 4 } else { 1 }, 2_000))
             {
