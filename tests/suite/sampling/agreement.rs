@@ -75,8 +75,9 @@ fn compare_all(folder: &Path) -> usize {
                 assert_known(&what(name), &runs, &explored);
             }
             // Threads do not notice when the condition of a waiting guard changes.
-            if !(path.file_name())
-                .is_some_and(|name| name.to_string_lossy().starts_with("condition-"))
+            let is_about_guards = path.to_string_lossy().contains("condition-")
+                && path.parent().is_some_and(|it| it.ends_with("csp"));
+            if !is_about_guards
                 && let Ok(runs) =
                     concvm::run_on_threads(&program, &limited(if ends { 4 } else { 1 }, 2_000))
             {
