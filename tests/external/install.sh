@@ -18,10 +18,11 @@ explore_with() {
     echo "$1: $(head -n 1 report.txt)"
 }
 
-cargo install --locked --git "file://$checkout" --root from-git "$@" concvm
+# Cargo never reruns the build script of a Git URL that it has built before, so each run has a new URL.
+git clone --quiet "$checkout" clone
+cargo install --locked --git "file://$work/clone" --root from-git "$@" concvm
 explore_with from-git
 
-git clone --quiet "$checkout" clone
 cargo package --locked --no-verify --manifest-path clone/Cargo.toml --target-dir packaged
 rm -rf clone
 mkdir crate
