@@ -18,11 +18,7 @@ explore_with() {
     echo "$1: $(head -n 1 report.txt)"
 }
 
-# Cargo never reruns the build script of a Git URL that it has built before, so each run has a new URL.
 git clone --quiet "$checkout" clone
-cargo install --locked --git "file://$work/clone" --root from-git "$@" concvm
-explore_with from-git
-
 cargo package --locked --no-verify --manifest-path clone/Cargo.toml --target-dir packaged
 rm -rf clone
 mkdir crate
@@ -31,3 +27,8 @@ tar -xzmf packaged/package/concvm-*.crate -C crate --strip-components 1
 cargo install --locked --path crate --root from-crate "$@"
 rm -rf crate
 explore_with from-crate
+
+# This comes second because Cargo does not rerun a build script for sources from Git, so in a
+# folder that an older commit was built in it would use that commit's parser.
+cargo install --locked --git "file://$checkout" --root from-git "$@" concvm
+explore_with from-git
